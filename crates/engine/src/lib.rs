@@ -1,0 +1,4 @@
+//! Graph, keys, store and scheduler of irfmatch.
+
+/// Changes whenever the source or the dependencies of this crate do.
+pub const FINGERPRINT: &str = env!("SOURCE_FINGERPRINT");

@@ -1,0 +1,4 @@
+//! Minimum distance, GMM, likelihood and Bayesian estimators.
+
+/// Changes whenever the source or the dependencies of this crate do.
+pub const FINGERPRINT: &str = env!("SOURCE_FINGERPRINT");

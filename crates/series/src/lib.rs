@@ -1,0 +1,4 @@
+//! Data files, dates, column expressions and filters for irfmatch.
+
+/// Changes whenever the source or the dependencies of this crate do.
+pub const FINGERPRINT: &str = env!("SOURCE_FINGERPRINT");
