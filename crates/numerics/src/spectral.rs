@@ -191,10 +191,18 @@ pub fn generalized_eigenvalues(
         Default::default(),
     )
     .map_err(|_| EIGENVALUES_FAILED)?;
-    Ok((0..n)
-        .map(|i| GeneralizedEigenvalue {
-            alpha: Complex::new(re[i], im[i]),
-            beta: beta[i],
-        })
-        .collect())
+    let mut roots = Vec::with_capacity(n);
+    while roots.len() < n {
+        let i = roots.len();
+        let (alpha, beta) = (Complex::new(re[i], im[i]), beta[i]);
+        roots.push(GeneralizedEigenvalue { alpha, beta });
+        // faer 0.24 scales the second root of a complex pair wrongly, so take the first's conjugate.
+        if alpha.im != 0.0 && i + 1 < n {
+            roots.push(GeneralizedEigenvalue {
+                alpha: alpha.conj(),
+                beta,
+            });
+        }
+    }
+    Ok(roots)
 }
