@@ -1,4 +1,28 @@
-//! The stage kinds of irfmatch pipelines.
+//! The stage kinds of irfmatch pipelines: the glue between the engine and the numerical crates.
 
-/// Changes whenever the source or the dependencies of this crate do.
-pub const FINGERPRINT: &str = env!("SOURCE_FINGERPRINT");
+pub mod kinds;
+pub mod present;
+
+use engine::Registry;
+
+/// The code behind every number. It leaves out presentation, so that a change to a figure reruns
+/// no study.
+const COMPUTING: &[&str] = &[
+    env!("COMPUTING_FINGERPRINT"),
+    dsge::FINGERPRINT,
+    engine::FINGERPRINT,
+    estimators::FINGERPRINT,
+    formula::FINGERPRINT,
+    numerics::FINGERPRINT,
+    responses::FINGERPRINT,
+    series::FINGERPRINT,
+];
+
+/// Every kind of stage.
+pub fn registry() -> Registry {
+    let mut registry = Registry::default();
+    kinds::register(&mut registry, COMPUTING);
+    let presenting = [env!("SOURCE_FINGERPRINT"), report::FINGERPRINT];
+    present::register(&mut registry, &[COMPUTING, &presenting].concat());
+    registry
+}

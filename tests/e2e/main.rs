@@ -1,0 +1,3 @@
+//! End-to-end tests: each writes a few files, runs the binary and reads what it made.
+
+mod project;
