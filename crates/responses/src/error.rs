@@ -1,0 +1,66 @@
+//! Why responses cannot be estimated.
+
+/// A sample or a setting from which responses cannot be estimated.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum Error {
+    /// The regression has more coefficients than the rows can bear.
+    #[error(
+        "too few rows: {rows} rows leave {usable} for a regression with {coefficients} \
+         coefficients, which is infeasible with fewer than {needed}"
+    )]
+    TooFewRows {
+        /// Rows of data.
+        rows: usize,
+        /// Rows left after lags and leads.
+        usable: usize,
+        /// Coefficients in each equation.
+        coefficients: usize,
+        /// The fewest usable rows that would do.
+        needed: usize,
+    },
+    /// A term is a linear function of others.
+    #[error("{term} is collinear with {}", others.join(", "))]
+    Collinear {
+        /// The term that adds nothing.
+        term: String,
+        /// The terms that explain it.
+        others: Vec<String>,
+    },
+    /// A term is zero throughout, or constant beside a constant.
+    #[error("{term} does not vary over the sample, so it is collinear with any constant")]
+    NoVariation {
+        /// The term.
+        term: String,
+    },
+    /// The restrictions do not determine the shocks.
+    #[error("the restrictions do not identify the shocks in this sample")]
+    Unidentified,
+    /// The responses or their covariance are too large to represent.
+    #[error("the responses overflow")]
+    Overflow,
+    /// Nearly every draw was set aside.
+    #[error(
+        "only {kept} of {tries} draws could be kept: {explosive} were explosive and {failed} \
+         could not be estimated"
+    )]
+    TooFewDraws {
+        /// Draws made.
+        tries: usize,
+        /// Draws kept.
+        kept: usize,
+        /// Draws with a root on or outside the unit circle.
+        explosive: usize,
+        /// Draws with collinear regressors or unidentified shocks.
+        failed: usize,
+    },
+}
+
+impl Error {
+    /// Tells of the whole sample where a check saw only a part of it.
+    pub(crate) fn with_rows(mut self, all: usize) -> Self {
+        if let Self::TooFewRows { rows, .. } = &mut self {
+            *rows = all;
+        }
+        self
+    }
+}

@@ -1,0 +1,97 @@
+//! A VAR as a process with known coefficients, from which samples can be simulated.
+
+use numerics::{Form, Matrix, dot};
+use serde::{Deserialize, Serialize};
+
+/// `y[t] = constant + trend * t + A_1 y[t-1] + ... + A_p y[t-p] + u[t]`, where `t` is 1 in the
+/// first of the `p` initial rows.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct VarProcess {
+    /// `[A_1 ... A_p]`, of `n` rows and `n p` columns.
+    pub coefficients: Matrix,
+    /// The constant of each equation; zeros if there is none.
+    pub constant: Vec<f64>,
+    /// The slope of each equation's linear trend; zeros if there is none.
+    pub trend: Vec<f64>,
+}
+
+/// A VAR whose innovations are `impact * e`, for independent shocks `e` of variance one.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct StructuralVar {
+    /// The variables, in order.
+    pub variables: Vec<String>,
+    /// The reduced form, under the restrictions of the identification.
+    pub process: VarProcess,
+    /// Column `j` is the impact of one standard deviation of shock `j`.
+    pub impact: Matrix,
+    /// The names of all the shocks, reported or not.
+    pub shocks: Vec<String>,
+    /// The first `p` rows of the data, oldest first.
+    pub initial: Matrix,
+}
+
+impl VarProcess {
+    /// The number of lags, `p`.
+    pub fn lags(&self) -> usize {
+        let (n, width) = self.coefficients.shape();
+        width.checked_div(n).unwrap_or(0)
+    }
+
+    /// The largest modulus of an eigenvalue of the companion matrix; NaN if it cannot be found.
+    pub fn largest_root(&self) -> f64 {
+        numerics::spectral_radius(&companion(&self.coefficients)).unwrap_or(f64::NAN)
+    }
+
+    /// The rows that follow the `p` rows of `initial` (oldest first), one for each row of
+    /// `innovations`.
+    pub fn simulate(&self, initial: &Matrix, innovations: &Matrix) -> Matrix {
+        let (n, p, rows) = (self.constant.len(), self.lags(), innovations.nrows());
+        let equations = self.coefficients.transpose();
+        // Newest period first, so that the lags of a period lie just behind it.
+        let mut history = vec![0.0; (rows + p) * n];
+        for (lag, period) in history[rows * n..].chunks_exact_mut(n).enumerate() {
+            period.copy_from_slice(&initial.row(p - 1 - lag));
+        }
+        let mut sample = innovations.clone();
+        for t in 0..rows {
+            let (now, past) = history[(rows - 1 - t) * n..].split_at_mut(n);
+            for (i, value) in now.iter_mut().enumerate() {
+                sample[(t, i)] += self.drift(p + t, i) + dot(equations.col(i), &past[..n * p]);
+                *value = sample[(t, i)];
+            }
+        }
+        sample
+    }
+
+    /// The innovations that lead from the first `p` rows of `data` to the others.
+    pub fn residuals(&self, data: &Matrix) -> Matrix {
+        let ((rows, n), p) = (data.shape(), self.lags());
+        let mut residuals =
+            Matrix::from_fn(rows - p, n, |t, i| data[(p + t, i)] - self.drift(p + t, i));
+        for lag in 1..=p {
+            let coefficients = self.coefficients.view(0..n, (lag - 1) * n..lag * n);
+            residuals.add_product(
+                -1.0,
+                Form::ABt,
+                data.view(p - lag..rows - lag, 0..n),
+                coefficients,
+            );
+        }
+        residuals
+    }
+
+    /// The deterministic part of equation `i` in row `row` of the data, counting from 0.
+    #[inline]
+    pub(crate) fn drift(&self, row: usize, i: usize) -> f64 {
+        self.constant[i] + self.trend[i] * (row + 1) as f64
+    }
+}
+
+/// The matrix that moves `(y[t-1], ..., y[t-p])` on by one period.
+fn companion(coefficients: &Matrix) -> Matrix {
+    let (n, size) = coefficients.shape();
+    Matrix::from_fn(size, size, |i, j| match i < n {
+        true => coefficients[(i, j)],
+        false => f64::from(i == j + n),
+    })
+}

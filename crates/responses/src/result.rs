@@ -1,0 +1,146 @@
+//! Estimated responses with their uncertainty: what every source of responses gives.
+
+use numerics::Matrix;
+use serde::{Deserialize, Serialize};
+
+use crate::{Layout, PathMap, Recipe, StructuralVar};
+
+/// Impulse responses estimated from data.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Responses {
+    /// What each entry of the vectors below is.
+    pub layout: Layout,
+    /// The responses, fixed ones included.
+    pub values: Vec<f64>,
+    /// Whether the identification fixes each response. Such a one has no variance.
+    pub fixed: Vec<bool>,
+    /// The joint covariance, if it was asked for.
+    pub covariance: Option<Covariance>,
+    /// Pointwise confidence bands, if they were asked for.
+    pub bands: Option<Bands>,
+    /// The number of data rows, with the initial lags, if it is known.
+    pub rows: Option<usize>,
+    /// The number of rows in the regressions, if it is known.
+    pub usable_rows: Option<usize>,
+    /// How large the shocks are.
+    pub shock_size: ShockSize,
+    /// The structural VAR behind the responses, if there is one.
+    pub structure: Option<StructuralVar>,
+    /// The map from the estimated variables to those of the layout, if they differ.
+    pub paths: Option<PathMap>,
+    /// How to estimate the same responses from another sample, if they come from a VAR.
+    pub recipe: Option<Recipe>,
+}
+
+/// The size of the shock that a response answers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum ShockSize {
+    /// One standard deviation.
+    StandardDeviation,
+    /// One unit, whatever the shock's standard deviation.
+    Unit,
+}
+
+/// The covariance of the estimated responses themselves, of order `1/T`.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Covariance {
+    /// One row and column for each cell; zero at the fixed ones.
+    pub matrix: Matrix,
+    /// How it was obtained.
+    pub source: CovarianceSource,
+    /// The number of VAR coefficients behind the responses, which bounds the rank of their
+    /// covariance to first order. Any further rank in a bootstrap is second-order noise.
+    pub delta_rank: Option<usize>,
+}
+
+/// How a covariance was obtained.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum CovarianceSource {
+    /// The delta method.
+    Delta,
+    /// Resampled residuals.
+    Bootstrap(DrawCounts),
+    /// Residuals with random signs.
+    WildBootstrap(DrawCounts),
+    /// Coefficients drawn from their asymptotic distribution.
+    NormalDraws(DrawCounts),
+    /// Resampled blocks of consecutive periods.
+    BlockBootstrap(DrawCounts),
+    /// Newey-West.
+    Hac {
+        /// Scores this many periods apart get no weight.
+        bandwidth: usize,
+    },
+    /// A full matrix made elsewhere.
+    Supplied,
+    /// Standard errors made elsewhere; the correlations are unknown and stand at zero.
+    SuppliedDiagonal,
+}
+
+/// What became of the random draws behind a covariance.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct DrawCounts {
+    /// Draws that were kept.
+    pub draws: usize,
+    /// Draws with a root on or outside the unit circle, whether kept or drawn again.
+    pub explosive: usize,
+    /// Draws that could not be estimated, and were drawn again.
+    pub failed: usize,
+}
+
+/// Pointwise confidence bands.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Bands {
+    /// The confidence level, such as 0.95.
+    pub level: f64,
+    /// The lower end for each cell.
+    pub lower: Vec<f64>,
+    /// The upper end for each cell.
+    pub upper: Vec<f64>,
+}
+
+impl Responses {
+    /// Responses of which nothing but the values is known.
+    pub fn new(layout: Layout, values: Vec<f64>, shock_size: ShockSize) -> Self {
+        Self {
+            fixed: vec![false; values.len()],
+            layout,
+            values,
+            covariance: None,
+            bands: None,
+            rows: None,
+            usable_rows: None,
+            shock_size,
+            structure: None,
+            paths: None,
+            recipe: None,
+        }
+    }
+
+    /// The standard error of each cell, if there is a covariance.
+    pub fn std_errors(&self) -> Option<Vec<f64>> {
+        self.covariance.as_ref().map(Covariance::std_errors)
+    }
+}
+
+impl Covariance {
+    /// The square roots of the diagonal.
+    pub fn std_errors(&self) -> Vec<f64> {
+        (0..self.matrix.nrows())
+            .map(|i| self.matrix[(i, i)].max(0.0).sqrt())
+            .collect()
+    }
+}
+
+impl CovarianceSource {
+    /// The counts of draws, for a covariance that comes from random draws.
+    pub fn draw_counts(self) -> Option<DrawCounts> {
+        match self {
+            Self::Bootstrap(counts)
+            | Self::WildBootstrap(counts)
+            | Self::NormalDraws(counts)
+            | Self::BlockBootstrap(counts) => Some(counts),
+            Self::Delta | Self::Hac { .. } | Self::Supplied | Self::SuppliedDiagonal => None,
+        }
+    }
+}
