@@ -8,6 +8,7 @@ mod identification;
 mod inference;
 mod lanes;
 mod layout;
+mod observed;
 mod paths;
 mod process;
 mod projection;
@@ -21,11 +22,14 @@ pub use error::Error;
 pub use identification::Identification;
 pub use inference::{BandKind, Confidence, Explosive, Inference, KnownVar, Method};
 pub use layout::{Cell, Layout};
+pub use observed::{Estimator, Lags, ObservedShock, Orders, Uncertainty};
 pub use paths::{PathError, PathMap};
 pub use process::{StructuralVar, VarProcess};
 pub use projection::LocalProjection;
 pub use recipe::Recipe;
-pub use result::{Bands, Covariance, CovarianceSource, DrawCounts, Responses, ShockSize};
+pub use result::{
+    Bands, Covariance, CovarianceSource, DrawCounts, PointEstimatesOnly, Responses, ShockSize,
+};
 pub use selection::{Selection, Shock};
 pub use var::{Criterion, Deterministic, Divisor, LagScores, Var, VarForm};
 

@@ -1,6 +1,7 @@
 //! Estimated responses with their uncertainty: what every source of responses gives.
 
 use numerics::Matrix;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::{Layout, PathMap, Recipe, StructuralVar};
@@ -33,7 +34,8 @@ pub struct Responses {
 }
 
 /// The size of the shock that a response answers.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
 pub enum ShockSize {
     /// One standard deviation.
     StandardDeviation,
@@ -144,3 +146,7 @@ impl CovarianceSource {
         }
     }
 }
+
+/// Asks for responses without their covariance, as when they are estimated from simulated samples.
+#[derive(Clone, Copy, Debug)]
+pub struct PointEstimatesOnly;
