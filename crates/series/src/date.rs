@@ -46,6 +46,11 @@ impl Date {
         }
     }
 
+    /// 0 for a Monday, 6 for a Sunday. 1 January 1970 was a Thursday.
+    pub(crate) fn days_after_monday(self) -> i64 {
+        (self.days + 3).rem_euclid(7)
+    }
+
     /// Months since January of year 0.
     pub(crate) fn months(self) -> i64 {
         let (year, month, _) = self.parts();

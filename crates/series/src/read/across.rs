@@ -1,0 +1,78 @@
+//! Files with one row for each series and the dates across, as Eurostat and the World Bank give them.
+
+use super::axis::{ROWS_SAMPLED, are_evenly_spaced};
+use super::error::Result;
+use super::grid::{Cell, Grid, Row};
+use super::labels::names_from_keys;
+use super::number::{is_missing, is_number};
+use crate::stamp::Stamp;
+
+/// The grid turned so that its dates run down the first column, if they run across.
+pub(super) fn turned(grid: &Grid) -> Option<Result<Grid>> {
+    let (header, dated) = (0..grid.rows.len().min(ROWS_SAMPLED))
+        .find_map(|row| Some((row, dated_columns(&grid.rows[row])?)))?;
+    let key_columns = 0..dated[0];
+    // Eurostat joins its keys with commas under `unit,geo\time`, and puts flags after values.
+    let is_eurostat = key_columns
+        .clone()
+        .any(|column| grid.cell(header, column).text().contains('\\'));
+    let cell = |row: &Row, column: usize| match &row.cells[column] {
+        Cell::Text(text) if is_eurostat => {
+            Cell::of_text(text.trim_end_matches(char::is_alphabetic))
+        }
+        other => other.clone(),
+    };
+    let is_series = |row: &&Row| {
+        let mut cells = dated.iter().map(|&column| cell(row, column));
+        cells.any(|cell| is_number(&cell) || (!cell.is_empty() && is_missing(&cell, &[])))
+    };
+    let series: Vec<&Row> = grid.rows[header + 1..].iter().filter(is_series).collect();
+    let keys = |row: &&Row| -> Vec<String> {
+        let texts = row.cells[key_columns.clone()].iter().map(Cell::text);
+        let split =
+            |text: &str| Vec::from_iter(text.split(|c| is_eurostat && c == ',').map(str::to_owned));
+        texts.flat_map(|text| split(&text)).collect()
+    };
+    let names = names_from_keys(&series.iter().map(keys).collect::<Vec<_>>());
+
+    let line = grid.rows[header].line;
+    let heading = std::iter::once("date").chain(names.iter().map(String::as_str));
+    let mut rows = vec![Row {
+        line,
+        cells: heading.map(Cell::of_text).collect(),
+    }];
+    for &column in &dated {
+        let values = series.iter().map(|row| cell(row, column));
+        rows.push(Row {
+            line,
+            cells: std::iter::once(grid.cell(header, column).clone())
+                .chain(values)
+                .collect(),
+        });
+    }
+    let column_lines = std::iter::once(line)
+        .chain(series.iter().map(|row| row.line))
+        .collect();
+    Some(Grid::new(rows).map(|turned| Grid {
+        column_lines,
+        has_semicolons: grid.has_semicolons,
+        ..turned
+    }))
+}
+
+/// The filled columns from a row's first date to its last, if most of them are dates.
+fn dated_columns(row: &Row) -> Option<Vec<usize>> {
+    let stamped = row
+        .cells
+        .iter()
+        .enumerate()
+        .filter_map(|(column, cell)| Some((column, cell.stamp()?)));
+    let (columns, stamps): (Vec<usize>, Vec<Stamp>) = stamped.unzip();
+    let (&first, &last) = (columns.first()?, columns.last()?);
+    let filled: Vec<usize> = (first..=last)
+        .filter(|&column| !row.cells[column].is_empty())
+        .collect();
+    let written = stamps.iter().filter(|stamp| stamp.is_written()).count();
+    let are_dates = (written >= 2 && 3 * written > 2 * filled.len()) || are_evenly_spaced(&stamps);
+    (first > 0 && are_dates).then_some(filled)
+}

@@ -1,0 +1,233 @@
+//! Finds the columns that date the rows.
+
+use super::error::{ReadError, Result};
+use super::grid::{Cell, Grid};
+use super::labels::{folded, names_day, names_month, names_quarter, names_time};
+use super::number::is_number;
+use crate::stamp::{Stamp, could_be_date, regularity, resolve};
+
+/// The layout shows in this many rows.
+pub(super) const ROWS_SAMPLED: usize = 1000;
+/// How far above the first data row its header may stand.
+pub(super) const HEADER_REACH: usize = 30;
+
+pub(super) struct Axis {
+    /// The date; or the year, its part, and perhaps the day.
+    pub columns: Vec<usize>,
+    /// The first row that has a date.
+    pub first: usize,
+}
+
+struct Candidate {
+    column: usize,
+    first: usize,
+    stamps: Vec<Stamp>,
+}
+
+impl Axis {
+    /// Written dates count before numbers that could be dates, and a name like `date` before none.
+    pub fn find(grid: &Grid) -> Option<Self> {
+        let is_named = |found: &Candidate| is_labelled(grid, found.column, found.first, names_time);
+        let written =
+            (0..grid.width).filter_map(|column| candidate(grid, column, Stamp::is_written));
+        let rank = |found: &Candidate| {
+            (
+                found.stamps.iter().any(|&stamp| stamp != found.stamps[0]),
+                is_named(found),
+            )
+        };
+        if let Some(best) = written.rev().max_by_key(rank) {
+            return Some(Self {
+                columns: vec![best.column],
+                first: best.first,
+            });
+        }
+        let leftmost = (0..grid.width)
+            .find(|&column| grid.rows.iter().any(|row| !row.cells[column].is_empty()));
+        let numeric = |stamp| matches!(stamp, Stamp::Number(number) if could_be_date(number));
+        (0..grid.width)
+            .filter_map(|column| candidate(grid, column, numeric))
+            .find_map(|found| {
+                let axis = Self::with_parts(grid, &found);
+                let is_evident = || {
+                    Some(found.column) == leftmost && are_evenly_spaced(&axis.sampled_stamps(grid))
+                };
+                (is_named(&found) || is_evident()).then_some(axis)
+            })
+    }
+
+    /// The columns that the user has named, and the row that names them.
+    pub fn named(grid: &Grid, names: &[String]) -> Result<(Self, usize)> {
+        let wanted: Vec<String> = names.iter().map(|name| folded(name)).collect();
+        let in_row = |row: usize| {
+            let position = |name: &String| {
+                grid.rows[row]
+                    .cells
+                    .iter()
+                    .position(|cell| folded(&cell.text()) == *name)
+            };
+            let columns = wanted.iter().map(position).collect::<Option<_>>()?;
+            Some((
+                Self {
+                    columns,
+                    first: row + 1,
+                },
+                row,
+            ))
+        };
+        let found = (0..grid.rows.len().min(ROWS_SAMPLED)).find_map(in_row);
+        found.filter(|_| names.len() <= 3).ok_or_else(|| {
+            ReadError::new(
+                format!("no line names the date columns `{}`", names.join("`, `")),
+                "name one column of dates as the header spells it, or those of year, month and day",
+            )
+        })
+    }
+
+    /// A column of years is joined by the one that counts their quarters or months.
+    fn with_parts(grid: &Grid, found: &Candidate) -> Self {
+        let (year, first) = (found.column, found.first);
+        let mut columns = vec![year];
+        let is_year =
+            |stamp: &Stamp| matches!(stamp, Stamp::Number(n) if n.fract() == 0.0 && *n < 3000.0);
+        if !found.stamps.iter().all(is_year) {
+            return Self { columns, first };
+        }
+        let labelled = |names| {
+            (0..grid.width).find(|&other| other != year && is_labelled(grid, other, first, names))
+        };
+        let sampled = || grid.rows.iter().skip(first).take(ROWS_SAMPLED);
+        let years_recur = found
+            .stamps
+            .iter()
+            .skip(1)
+            .any(|&stamp| stamp == found.stamps[0])
+            || found.stamps.windows(2).any(|pair| pair[0] == pair[1])
+            || 2 * found.stamps.len() <= sampled().count();
+        let holds_parts = |&other: &usize| {
+            let cells = sampled()
+                .map(|row| &row.cells[other])
+                .filter(|cell| !cell.is_empty());
+            let stamps: Vec<_> = cells
+                .map(|cell| Stamp::parse(&format!("2000 {}", cell.text())))
+                .collect();
+            let parts: Vec<Stamp> = stamps.iter().flatten().copied().collect();
+            10 * parts.len() >= 9 * stamps.len()
+                && parts.iter().any(|&part| part != parts[0])
+                && resolve(&parts, None, Some(crate::Frequency::Monthly)).is_ok()
+        };
+        let neighbours = [year + 1, year.wrapping_sub(1)]
+            .into_iter()
+            .filter(|&other| other < grid.width);
+        let beside = || neighbours.filter(|_| years_recur).find(holds_parts);
+        if let Some(month) = labelled(names_month) {
+            columns.push(month);
+            columns.extend(labelled(names_day));
+        } else {
+            columns.extend(labelled(names_quarter).or_else(beside));
+        }
+        Self { columns, first }
+    }
+
+    /// The date of each row from `start` on, where it has one.
+    pub fn stamps<'a>(
+        &'a self,
+        grid: &'a Grid,
+        start: usize,
+    ) -> impl Iterator<Item = Option<Stamp>> + 'a {
+        let is_numbered = |names| {
+            self.columns.len() == 2 && is_labelled(grid, self.columns[1], self.first, names)
+        };
+        let unit = match (is_numbered(names_quarter), is_numbered(names_month)) {
+            (true, _) => "Q",
+            (_, true) => "M",
+            _ => "",
+        };
+        // Printed tables give the year only with its first quarter.
+        let mut year = &Cell::Empty;
+        grid.rows.iter().skip(start).map(move |row| {
+            let (own, parts) = (&row.cells[self.columns[0]], &self.columns[1..]);
+            if parts.is_empty() {
+                return own.stamp();
+            }
+            year = if own.is_empty() { year } else { own };
+            let mut text = whole_number(year);
+            for part in parts.iter().map(|&column| &row.cells[column]) {
+                text.extend([
+                    " ",
+                    if is_number(part) { unit } else { "" },
+                    &whole_number(part),
+                ]);
+            }
+            Stamp::parse(&text).filter(|stamp| stamp.is_written())
+        })
+    }
+
+    fn sampled_stamps(&self, grid: &Grid) -> Vec<Stamp> {
+        self.stamps(grid, self.first)
+            .take(ROWS_SAMPLED)
+            .flatten()
+            .collect()
+    }
+
+    /// A row's date as the file has it, for a message.
+    pub fn quoted(&self, grid: &Grid, row: usize) -> String {
+        let parts: Vec<_> = self
+            .columns
+            .iter()
+            .map(|&column| grid.cell(row, column).text())
+            .collect();
+        Cell::of_text(&parts.join(" ")).quoted()
+    }
+}
+
+/// `1959.0`, as data frames write whole numbers, is `1959`.
+fn whole_number(cell: &Cell) -> String {
+    let text = cell.text();
+    text.strip_suffix(".0").unwrap_or(&text).to_owned()
+}
+
+/// Whether numbers that nothing calls dates are too regular to be anything else.
+pub(super) fn are_evenly_spaced(stamps: &[Stamp]) -> bool {
+    let changes = stamps.windows(2).filter(|pair| pair[0] != pair[1]).count();
+    let is_regular = |dates: Vec<_>| {
+        let by_date = |pair: &[crate::stamp::Dated]| pair[0].date.cmp(&pair[1].date);
+        let rises = dates
+            .windows(2)
+            .filter(|pair| by_date(pair).is_lt())
+            .count();
+        regularity(&dates) > 0.9 && 10 * rises.min(changes.saturating_sub(rises)) <= changes
+    };
+    changes >= 2 && resolve(stamps, None, None).is_ok_and(is_regular)
+}
+
+fn is_labelled(grid: &Grid, column: usize, first: usize, names: fn(&Cell) -> bool) -> bool {
+    (first.saturating_sub(HEADER_REACH)..first).any(|row| names(grid.cell(row, column)))
+}
+
+/// A column in which at least half the rows with numbers have a stamp that `suits`.
+fn candidate(grid: &Grid, column: usize, suits: impl Fn(Stamp) -> bool) -> Option<Candidate> {
+    let rows = grid.rows.len().min(ROWS_SAMPLED);
+    let stamps: Vec<Option<Stamp>> = (0..rows)
+        .map(|row| grid.cell(row, column).stamp().filter(|&stamp| suits(stamp)))
+        .collect();
+    let has_numbers = |row: usize| {
+        (0..grid.width).any(|other| other != column && is_number(grid.cell(row, other)))
+    };
+    // A date in a title has neither numbers beside it nor another date below it.
+    let starts = |&row: &usize| {
+        stamps[row].is_some() && (matches!(stamps.get(row + 1), Some(Some(_))) || has_numbers(row))
+    };
+    let first = (0..rows).find(starts)?;
+    let is_other = |&row: &usize| {
+        let cell = grid.cell(row, column);
+        stamps[row].is_none() && !cell.is_empty() && (is_number(cell) || has_numbers(row))
+    };
+    let others = (first..rows).filter(is_other).count();
+    let stamps: Vec<Stamp> = stamps[first..].iter().flatten().copied().collect();
+    (stamps.len() >= others).then_some(Candidate {
+        column,
+        first,
+        stamps,
+    })
+}

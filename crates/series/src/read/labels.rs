@@ -1,0 +1,133 @@
+//! What the usual names of columns and rows say about their contents.
+
+use std::collections::HashSet;
+
+use unicode_normalization::UnicodeNormalization;
+
+use super::grid::Cell;
+
+/// Single letters are left out: `y`, `q` and `m` are output, a price and money.
+const TIME: &str = "date dates datum fecha data daten time period periode période periodo período \
+    zeit zeitraum datetime timestamp sasdate observationdate timeperiod obsdate refdate qdate mdate \
+    yq ym yyyymm yyyyq yearquarter yearqtr yearmonth obs week";
+const YEAR: &str = "year years yr jahr année annee año ano anno jaar yyyy";
+const QUARTER: &str = "quarter quarters qtr qrt quartal trimestre trim kwartaal";
+const MONTH: &str = "month months mon mth monat mois mes mese maand mm";
+const DAY: &str = "day tag jour día dia giorno dag dd";
+const UNITS: &str = "unit units einheit unité unidad source frequency description note notes";
+/// The rows of codes under the header of FRED-MD and FRED-QD.
+const CODES: &str = "transform factors tcode";
+const VALUE: &str = "obsvalue value values wert valeur valor";
+const ANNOTATIONS: [&str; 8] = [
+    "obs",
+    "flag",
+    "status",
+    "note",
+    "comment",
+    "remark",
+    "conf",
+    "lastupdate",
+];
+
+/// In lower case, without spaces and punctuation.
+pub(super) fn folded(text: &str) -> String {
+    text.chars()
+        .filter(|c| c.is_alphanumeric())
+        .flat_map(char::to_lowercase)
+        .collect()
+}
+
+fn is_among(cell: &Cell, lists: &[&str]) -> bool {
+    let Cell::Text(text) = cell else {
+        return false;
+    };
+    let name = folded(text);
+    lists
+        .iter()
+        .flat_map(|list| list.split_whitespace())
+        .any(|known| known == name)
+}
+
+pub(super) fn names_time(cell: &Cell) -> bool {
+    is_among(cell, &[TIME, YEAR, QUARTER, MONTH, DAY])
+}
+
+pub(super) fn names_quarter(cell: &Cell) -> bool {
+    is_among(cell, &[QUARTER])
+}
+
+pub(super) fn names_month(cell: &Cell) -> bool {
+    is_among(cell, &[MONTH])
+}
+
+pub(super) fn names_day(cell: &Cell) -> bool {
+    is_among(cell, &[DAY])
+}
+
+pub(super) fn names_counter(cell: &Cell) -> bool {
+    is_among(cell, &[TIME, "t"])
+}
+
+pub(super) fn names_units(cell: &Cell) -> bool {
+    is_among(cell, &[UNITS])
+}
+
+pub(super) fn names_codes(cell: &Cell) -> bool {
+    is_among(cell, &[CODES])
+}
+
+pub(super) fn names_value(cell: &Cell) -> bool {
+    is_among(cell, &[VALUE])
+}
+
+/// Whether a column comments on observations, and so does not tell series apart.
+pub(super) fn names_annotation(name: &str) -> bool {
+    let name = folded(name);
+    ANNOTATIONS.iter().any(|start| name.starts_with(start))
+}
+
+/// A series' name from its heading, on one line. The ECB ends a long title with the series' key.
+pub(super) fn series_name(heading: &str) -> String {
+    let key = heading
+        .strip_suffix(')')
+        .and_then(|open| open.rsplit_once('('))
+        .map(|(_, key)| key);
+    let is_key = |key: &&str| key.matches('.').count() >= 3 && !key.contains([' ', ',']);
+    let words: Vec<&str> = key
+        .filter(is_key)
+        .unwrap_or(heading)
+        .split_whitespace()
+        .collect();
+    words.join(" ").replace('`', "'").nfc().collect()
+}
+
+/// Short names for series that are each described by the same list of keys: the shortest key that
+/// tells them apart alone, or else all that vary.
+pub(super) fn names_from_keys(series: &[Vec<String>]) -> Vec<String> {
+    let positions = 0..series.iter().map(Vec::len).min().unwrap_or(0);
+    let distinct = |at: usize| {
+        series
+            .iter()
+            .map(|keys| &keys[at])
+            .collect::<HashSet<_>>()
+            .len()
+    };
+    let length = |&at: &usize| series.iter().map(|keys| keys[at].len()).sum::<usize>();
+    let is_enough = |&at: &usize| {
+        distinct(at) == series.len() && series.iter().all(|keys| !keys[at].is_empty())
+    };
+    let used: Vec<usize> = match positions.clone().filter(is_enough).min_by_key(length) {
+        _ if series.len() == 1 => positions.collect(),
+        Some(at) => vec![at],
+        None => positions.filter(|&at| distinct(at) > 1).collect(),
+    };
+    let name = |keys: &Vec<String>| {
+        let parts: Vec<&str> = used
+            .iter()
+            .map(|&at| keys[at].as_str())
+            .filter(|key| !key.is_empty())
+            .collect();
+        series_name(&parts.join("_"))
+    };
+    series.iter().map(name).collect()
+}

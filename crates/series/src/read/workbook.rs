@@ -1,0 +1,120 @@
+//! Excel and OpenDocument workbooks, through calamine.
+
+use std::collections::BTreeMap;
+use std::fmt::Display;
+use std::io::Cursor;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use calamine::{Data, Reader, Sheets, open_workbook_auto_from_rs};
+
+use super::error::{ReadError, Result};
+use super::grid::{Cell, Grid, Row, check_size};
+use crate::Date;
+
+const ZIP: &[u8] = b"PK\x03\x04";
+const COMPOUND_FILE: &[u8] = b"\xd0\xcf\x11\xe0";
+const MAX_UNPACKED_BYTES: u128 = 1 << 30;
+
+pub(super) struct Workbook<'a>(Sheets<Cursor<&'a [u8]>>);
+
+pub(super) fn is_workbook(bytes: &[u8]) -> bool {
+    bytes.starts_with(ZIP) || bytes.starts_with(COMPOUND_FILE)
+}
+
+impl<'a> Workbook<'a> {
+    pub fn open(bytes: &'a [u8]) -> Result<Self> {
+        if bytes.starts_with(ZIP) {
+            let archive = zip::ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;
+            if archive
+                .decompressed_size()
+                .is_some_and(|size| size > MAX_UNPACKED_BYTES)
+            {
+                return Err(ReadError::too_large("1 GiB when unpacked"));
+            }
+        }
+        guarded(|| {
+            open_workbook_auto_from_rs(Cursor::new(bytes))
+                .map(Self)
+                .map_err(damaged)
+        })
+    }
+
+    pub fn sheets(&self) -> Vec<String> {
+        self.0.sheet_names()
+    }
+
+    pub fn grid(&mut self, sheet: &str) -> Result<Grid> {
+        let mut rows: BTreeMap<usize, Vec<Cell>> = BTreeMap::new();
+        let mut width = 0;
+        let mut place = |row: usize, column: usize, value: &Data| {
+            let cell = cell(value);
+            if !cell.is_empty() {
+                width = width.max(column + 1);
+                check_size(rows.len(), width)?;
+                let cells = rows.entry(row).or_default();
+                cells.resize(cells.len().max(column + 1), Cell::Empty);
+                cells[column] = cell;
+            }
+            Ok(())
+        };
+        guarded(|| {
+            // Cell by cell, so that a note in the far corner does not ask for gigabytes.
+            if let Sheets::Xlsx(workbook) = &mut self.0 {
+                let mut cells = workbook.worksheet_cells_reader(sheet).map_err(damaged)?;
+                while let Some(cell) = cells.next_cell().map_err(damaged)? {
+                    let (row, column) = cell.get_position();
+                    place(
+                        row as usize,
+                        column as usize,
+                        &cell.get_value().clone().into(),
+                    )?;
+                }
+                return Ok(());
+            }
+            let range = self.0.worksheet_range(sheet).map_err(damaged)?;
+            let (top, left) = range.start().unwrap_or_default();
+            let mut cells = range.used_cells();
+            cells.try_for_each(|(row, column, value)| {
+                place(top as usize + row, left as usize + column, value)
+            })
+        })?;
+        Grid::new(
+            rows.into_iter()
+                .map(|(row, cells)| Row {
+                    line: row + 1,
+                    cells,
+                })
+                .collect(),
+        )
+    }
+}
+
+fn cell(value: &Data) -> Cell {
+    match value {
+        Data::Empty => Cell::Empty,
+        Data::Int(number) => Cell::Number(*number as f64),
+        Data::Float(number) => Cell::Number(*number),
+        Data::Bool(truth) => Cell::Number(f64::from(u8::from(*truth))),
+        Data::DateTime(moment)
+            if moment.is_datetime() && (1.0..400_000.0).contains(&moment.as_f64()) =>
+        {
+            let (year, month, day, ..) = moment.to_ymd_hms_milli();
+            let date = Date::new(year.into(), month.into(), day.into());
+            date.map_or(Cell::Number(moment.as_f64()), Cell::Day)
+        }
+        other => Cell::of_text(&other.to_string()),
+    }
+}
+
+/// calamine trusts some lengths in a damaged file, and panics where they are wrong.
+fn guarded<T>(read: impl FnOnce() -> Result<T>) -> Result<T> {
+    catch_unwind(AssertUnwindSafe(read))
+        .unwrap_or_else(|_| Err(damaged("its records do not fit together")))
+}
+
+fn damaged(cause: impl Display) -> ReadError {
+    ReadError::new(
+        format!("this is not a readable workbook: {cause}"),
+        "unpack it if it is a zip archive; otherwise save it again as xlsx or CSV, without a password",
+    )
+}
