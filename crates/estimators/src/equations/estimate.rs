@@ -1,0 +1,82 @@
+//! What every estimator of a [`System`] returns.
+
+use numerics::Matrix;
+use numerics::optimize::Minimum;
+
+use super::System;
+
+/// Estimates of [`System::parameters`], in that order.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Estimate {
+    /// The point estimates.
+    pub values: Vec<f64>,
+    /// Their covariance, where one can be given. A constraint makes it singular.
+    pub covariance: Option<Matrix>,
+    /// Which estimates lie on a bound.
+    pub on_bound: Vec<bool>,
+    /// Whether the search met its tolerance; true where there is no search.
+    pub converged: bool,
+    /// The rows that were fitted, without those lost to lags and leads.
+    pub rows: usize,
+    /// The test of the overidentifying conditions, for estimators that have one.
+    pub test: Option<Test>,
+    /// The maximum, for likelihood estimators.
+    pub log_likelihood: Option<f64>,
+}
+
+/// A chi-square test of overidentifying conditions.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Test {
+    /// The minimised distance.
+    pub statistic: f64,
+    /// Conditions less free parameters.
+    pub degrees_of_freedom: usize,
+}
+
+impl Estimate {
+    /// From the free parameters and their covariance.
+    pub(super) fn new(
+        system: &System,
+        free: &[f64],
+        covariance: Option<&Matrix>,
+        rows: usize,
+    ) -> Self {
+        Self {
+            values: system.expand(free),
+            covariance: covariance.map(|covariance| system.expand_covariance(covariance)),
+            on_bound: vec![false; system.parameters.len()],
+            converged: true,
+            rows,
+            test: None,
+            log_likelihood: None,
+        }
+    }
+
+    /// From the end of a search.
+    pub(super) fn searched(
+        system: &System,
+        minimum: &Minimum,
+        covariance: Option<&Matrix>,
+        rows: usize,
+    ) -> Self {
+        let mut estimate = Self::new(system, &minimum.x, covariance, rows);
+        estimate.converged = minimum.converged();
+        for (&parameter, &on_bound) in system.free.iter().zip(&minimum.on_bound) {
+            estimate.on_bound[parameter] = on_bound;
+        }
+        estimate
+    }
+
+    /// The square roots of the variances: zero for a parameter that a constraint fixes, and NaN
+    /// where there is no covariance.
+    pub fn std_errors(&self) -> Vec<f64> {
+        let Some(covariance) = &self.covariance else {
+            return vec![f64::NAN; self.values.len()];
+        };
+        covariance
+            .diagonal()
+            .iter()
+            .map(|each| each.max(0.0).sqrt())
+            .collect()
+    }
+}

@@ -1,0 +1,3 @@
+//! Tests of the estimators against independent answers.
+
+mod equations;
