@@ -3,6 +3,7 @@
 mod gc;
 mod graph;
 mod make;
+mod read;
 mod schema;
 mod show;
 mod status;
@@ -25,6 +26,7 @@ pub enum Command {
     Why(why::Args),
     Graph(graph::Args),
     Show(show::Args),
+    Read(read::Args),
     Gc(gc::Args),
     Schema(schema::Args),
     #[command(hide = true)]
@@ -39,6 +41,7 @@ impl Command {
             Self::Why(args) => args.run(),
             Self::Graph(args) => args.run(),
             Self::Show(args) => args.run(),
+            Self::Read(args) => args.run(),
             Self::Gc(args) => args.run(),
             Self::Schema(args) => args.run(),
             Self::Worker(args) => args.run(),

@@ -1,5 +1,6 @@
 //! The stage kinds of irfmatch pipelines: the glue between the engine and the numerical crates.
 
+pub mod data;
 pub mod kinds;
 pub mod present;
 

@@ -148,12 +148,17 @@ impl Dataset {
         self.take(names, self.complete_rows(names)?)
     }
 
+    /// The rows from a column's first value to its last; empty if it has none.
+    pub fn observed_rows(&self, name: &str) -> Result<Range<usize>, DataError> {
+        Ok(observed_span(self.column(name)?))
+    }
+
     /// The rows from the first to the last in which all these columns have values.
     /// A missing value between them is an error that names its column and date.
     pub fn complete_rows(&self, names: &[impl AsRef<str>]) -> Result<Range<usize>, DataError> {
         let mut rows = 0..self.rows;
         for name in names.iter().map(AsRef::as_ref) {
-            let own = observed_span(self.column(name)?);
+            let own = self.observed_rows(name)?;
             if own.is_empty() {
                 return Err(DataError(format!("the column `{name}` has no values")));
             }

@@ -1,0 +1,210 @@
+//! The `command` stage: a user's own program, cached on the files that it declares.
+
+use std::collections::BTreeMap;
+use std::fs;
+use std::io::{self, Read};
+use std::path::Path;
+use std::process::{self, ExitStatus, Stdio};
+use std::time::SystemTime;
+
+use engine::{Context, Error, Link, Result, Setup, Stage, Tables};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+const LINES_SHOWN: usize = 20;
+const BYTES_KEPT: usize = 8 << 10;
+
+/// Runs an R, Stata or Python script, or any program, in the folder of its `pipeline.toml`.
+#[derive(Clone, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Settings {
+    /// The program and its arguments, such as `["Rscript", "clean.R"]`. No shell reads them.
+    run: Vec<String>,
+    /// Every file that it reads, the script too. It runs again when one of them changes.
+    #[serde(default)]
+    inputs: Vec<String>,
+    /// The files that it writes, inside the project. Other stages can read them.
+    outputs: Vec<String>,
+    /// Environment variables to add.
+    #[serde(default)]
+    env: BTreeMap<String, String>,
+}
+
+/// The prepared stage.
+pub struct Command(Settings);
+
+impl Stage for Command {
+    const KIND: &'static str = "command";
+    const IN_MEMORY: bool = false;
+    type Settings = Settings;
+    type Outcome = Tables;
+
+    fn links(settings: &Settings) -> Vec<Link> {
+        let reads = keyed("inputs", &settings.inputs).map(|(key, path)| Link::reads(&key, path));
+        let writes =
+            keyed("outputs", &settings.outputs).map(|(key, path)| Link::writes(&key, path));
+        reads.chain(writes).collect()
+    }
+
+    fn prepare(settings: Settings, setup: &mut Setup<'_>) -> Result<Self> {
+        if settings.run.first().is_none_or(String::is_empty) {
+            let remedy = "write it like run = [\"python3\", \"clean.py\"]";
+            return Err(Error::bad_input("`run` names no program")
+                .remedy(remedy)
+                .at_key("run"));
+        }
+        if settings.outputs.is_empty() {
+            let remedy = "list the files that the program writes";
+            return Err(Error::bad_input("`outputs` is empty")
+                .remedy(remedy)
+                .at_key("outputs"));
+        }
+        for (key, path) in keyed("inputs", &settings.inputs) {
+            setup.track(&key, path)?;
+        }
+        Ok(Self(settings))
+    }
+
+    fn run(&self, context: &Context<'_>) -> Result<Tables> {
+        let folder = std::path::absolute(context.folder()).map_err(Error::failed)?;
+        let outputs = || keyed("outputs", &self.0.outputs);
+        for (key, path) in outputs() {
+            if let Some(parent) = folder.join(path).parent() {
+                let blame = |cause| {
+                    Error::failed(format!("cannot make the folder of `{path}`: {cause}"))
+                        .at_key(key)
+                };
+                fs::create_dir_all(parent).map_err(blame)?;
+            }
+        }
+        self.warn_of_undeclared_files(&folder, context);
+        // A file left by an earlier run must not pass for this run's output.
+        let before: Vec<_> = outputs()
+            .map(|(_, path)| last_change(&folder.join(path)))
+            .collect();
+        let (status, printed) = self
+            .execute(&folder)
+            .map_err(|cause| self.cannot_start(&cause))?;
+        let line = self.0.run.join(" ");
+        if !status.success() {
+            return Err(Error::failed(format!(
+                "`{line}` failed ({status}){}",
+                last_lines(&printed)
+            ))
+            .remedy("correct the script, then run again")
+            .at_key("run"));
+        }
+        for ((key, path), before) in outputs().zip(before) {
+            let after = last_change(&folder.join(path));
+            if after.is_none() || after == before {
+                return Err(Error::failed(format!(
+                    "`{line}` did not write `{path}`{}",
+                    last_lines(&printed)
+                ))
+                .remedy("have the script write that file, or correct `outputs`")
+                .at_key(key));
+            }
+        }
+        Ok(Tables::default())
+    }
+}
+
+impl Command {
+    /// Returns the end of what the program printed, on either stream.
+    fn execute(&self, folder: &Path) -> io::Result<(ExitStatus, Vec<u8>)> {
+        let program = Path::new(&self.0.run[0]);
+        // Systems differ in whether `./clean.sh` starts from the new working folder.
+        let program = if program.components().count() > 1 {
+            &folder.join(program)
+        } else {
+            program
+        };
+        let (mut reader, writer) = io::pipe()?;
+        let mut child = process::Command::new(program)
+            .args(&self.0.run[1..])
+            .envs(&self.0.env)
+            .current_dir(folder)
+            .stdin(Stdio::null())
+            .stdout(writer.try_clone()?)
+            .stderr(writer)
+            .spawn()?;
+        let mut printed = Vec::new();
+        while let Ok(1..) = reader
+            .by_ref()
+            .take(BYTES_KEPT as u64)
+            .read_to_end(&mut printed)
+        {
+            printed.drain(..printed.len().saturating_sub(BYTES_KEPT));
+        }
+        Ok((child.wait()?, printed))
+    }
+
+    fn cannot_start(&self, cause: &io::Error) -> Error {
+        let program = &self.0.run[0];
+        let remedy = match cause.kind() {
+            io::ErrorKind::NotFound if program.contains(' ') => {
+                "there is no shell, so give each word apart, as in run = [\"python3\", \"clean.py\"]"
+            }
+            io::ErrorKind::NotFound => "install it, or give its full path",
+            _ => {
+                "make it executable, or put its interpreter first, as in run = [\"python3\", \"clean.py\"]"
+            }
+        };
+        Error::failed(format!("cannot start `{program}`: {cause}"))
+            .remedy(remedy)
+            .at_key("run")
+    }
+
+    fn warn_of_undeclared_files(&self, folder: &Path, context: &Context<'_>) {
+        let declared = || {
+            self.0
+                .inputs
+                .iter()
+                .chain(&self.0.outputs)
+                .map(|path| folder.join(path))
+        };
+        for word in self
+            .0
+            .run
+            .iter()
+            .filter(|word| Path::new(word).is_relative())
+        {
+            let path = folder.join(word);
+            if path.is_file() && declared().all(|known| known != path) {
+                context.warn(format!(
+                    "`{word}` is not among the `inputs`, so a change to it will go unnoticed"
+                ));
+            }
+        }
+    }
+}
+
+/// Each path with the key that holds it, such as `inputs.0`.
+fn keyed<'a>(list: &'a str, paths: &'a [String]) -> impl Iterator<Item = (String, &'a String)> {
+    paths
+        .iter()
+        .enumerate()
+        .map(move |(at, path)| (format!("{list}.{at}"), path))
+}
+
+/// A copy can keep its source's time of modification, but not its time of change.
+fn last_change(path: &Path) -> Option<(Option<SystemTime>, [i64; 2])> {
+    let metadata = path.metadata().ok().filter(fs::Metadata::is_file)?;
+    #[cfg(unix)]
+    let changed = {
+        use std::os::unix::fs::MetadataExt;
+        [metadata.ctime(), metadata.ctime_nsec()]
+    };
+    #[cfg(not(unix))]
+    let changed = [0; 2];
+    Some((metadata.modified().ok(), changed))
+}
+
+fn last_lines(printed: &[u8]) -> String {
+    let text = String::from_utf8_lossy(printed);
+    let lines: Vec<&str> = text.trim_end().lines().collect();
+    match &lines[lines.len().saturating_sub(LINES_SHOWN)..] {
+        [] => ", and printed nothing".to_owned(),
+        shown => format!("; its last lines:\n  | {}", shown.join("\n  | ")),
+    }
+}

@@ -1,0 +1,124 @@
+//! The `transform` stage: columns computed from data, cut to a sample.
+
+use std::collections::BTreeMap;
+
+use engine::{Context, Error, Link, Result, Setup, Stage};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use series::{Dataset, Recipe, RecipeError, Sample};
+
+use crate::data::Data;
+
+/// Computes columns from expressions, then cuts them to a sample.
+#[derive(Clone, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Settings {
+    /// The stage that gives the series.
+    data: String,
+    /// Each new column's expression, such as `400 * diff(log(GDP))`. It may use the other new
+    /// columns; those whose names begin with `_` are not kept. Default: the data's own columns.
+    #[serde(default)]
+    columns: BTreeMap<String, String>,
+    /// The first and last period, such as `["1966Q1", "2001Q4"]`; `"start"` and `"end"` stand for
+    /// those of the data. It is cut after the columns are computed, so lags and filters see all the data.
+    sample: Option<Sample>,
+    /// Whether a value may be missing inside the sample, for an estimator that allows it.
+    #[serde(default)]
+    allow_gaps: bool,
+}
+
+/// The prepared stage.
+pub struct Transform {
+    settings: Settings,
+    recipe: Recipe,
+}
+
+impl Stage for Transform {
+    const KIND: &'static str = "transform";
+    type Settings = Settings;
+    type Outcome = Data;
+
+    fn links(settings: &Settings) -> Vec<Link> {
+        vec![Link::result::<Data>("data", &settings.data)]
+    }
+
+    fn prepare(settings: Settings, _: &mut Setup<'_>) -> Result<Self> {
+        if settings.columns.contains_key("date") {
+            let error = Error::bad_input("`date` names the dates, so it cannot name a series");
+            return Err(error.remedy("choose another name").at_key("columns.date"));
+        }
+        let columns = settings
+            .columns
+            .iter()
+            .map(|(name, text)| (name.as_str(), text.as_str()));
+        let recipe = Recipe::new(columns, settings.sample.clone()).map_err(explain)?;
+        Ok(Self { settings, recipe })
+    }
+
+    fn run(&self, context: &Context<'_>) -> Result<Data> {
+        let data = context.input::<Data>(&self.settings.data)?;
+        // Simulated data have no dates, and are already as long as the study wants them.
+        let result = if context.is_replay() && data.calendar().is_none() {
+            self.recipe.apply_to_all(data)
+        } else {
+            self.recipe.apply(data)
+        };
+        let result = result.map_err(explain)?;
+        if !context.is_replay() {
+            self.check_coverage(&result, context)?;
+        }
+        Ok(Data(result))
+    }
+}
+
+impl Transform {
+    /// A gap is an error only in a stated sample: otherwise it may lie outside the rows that an
+    /// estimator takes, and the estimator says so if it does not.
+    fn check_coverage(&self, result: &Dataset, context: &Context<'_>) -> Result<()> {
+        if self.settings.sample.is_none() {
+            return Ok(());
+        }
+        for (name, column) in result.columns() {
+            let observed = result.observed_rows(name).map_err(Error::bad_input)?;
+            if let Some(row) = observed
+                .clone()
+                .find(|&row| column[row].is_nan() && !self.settings.allow_gaps)
+            {
+                return Err(self.gap(name, &result.label(row)));
+            }
+            if observed.is_empty() {
+                context.warn(format!("`{name}` has no value in the sample"));
+            } else if observed.len() < result.rows() {
+                context.warn(format!(
+                    "`{name}` covers only part of the sample: {}",
+                    result.describe(&observed)
+                ));
+            }
+        }
+        Ok(())
+    }
+
+    fn gap(&self, name: &str, date: &str) -> Error {
+        let sources = self.recipe.sources(name);
+        let (key, origin) = match sources[..] {
+            [] => ("sample".to_owned(), String::new()),
+            _ => (
+                format!("columns.{name}"),
+                format!(" of `{}`", sources.join("` or `")),
+            ),
+        };
+        Error::bad_input(format!(
+            "column `{name}` has a gap at {date}, inside the sample: a value{origin} is missing"
+        ))
+        .remedy("supply the value, choose a `sample` that leaves it out, or set allow_gaps = true")
+        .at_key(key)
+    }
+}
+
+fn explain(cause: RecipeError) -> Error {
+    let key = match &cause {
+        RecipeError::Column(name, _) => format!("columns.{name}"),
+        RecipeError::Sample(_) => "sample".to_owned(),
+    };
+    Error::bad_input(cause).at_key(key)
+}
