@@ -1,0 +1,30 @@
+//! The two ends of a Monte Carlo study: the [`Process`] that makes samples, and the [`Measure`]
+//! that turns what was estimated from them into statistics with simulation errors.
+
+mod aggregate;
+mod cell;
+mod draws;
+mod evaluate;
+mod measure;
+mod process;
+mod statistic;
+
+pub use cell::{Cell, Labels};
+pub use draws::{Draws, SampleMoment};
+pub use measure::{Groups, Measure, SummaryRow};
+pub use process::{Dynamics, Part, Process, StateSpace};
+pub use statistic::Statistic;
+
+/// A fault in a formula or in the rows that it is applied to.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{0}")]
+pub struct StudyError(pub String);
+
+impl From<formula::Error> for StudyError {
+    fn from(error: formula::Error) -> Self {
+        Self(error.to_string())
+    }
+}
+
+/// Changes whenever the source or the dependencies of this crate do.
+pub const FINGERPRINT: &str = env!("SOURCE_FINGERPRINT");

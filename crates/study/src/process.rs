@@ -1,0 +1,191 @@
+//! Linear Gaussian processes from which samples are drawn.
+
+use numerics::{Matrix, Stream, vectorized};
+use responses::{PathMap, VarProcess};
+
+/// `s[t] = A s[t-1] + B e[t]` and `y[t] = mean + C s[t-1] + D e[t]`, from `s = 0`.
+#[derive(Clone, Debug)]
+pub struct StateSpace {
+    /// `[A B]` above `[C D]`.
+    system: Matrix,
+    states: usize,
+    mean: Vec<f64>,
+}
+
+/// How variables follow from independent standard normal shocks.
+#[derive(Clone, Debug)]
+pub enum Dynamics {
+    /// A solved model.
+    Model(StateSpace),
+    /// A VAR.
+    Var {
+        /// The reduced form.
+        process: VarProcess,
+        /// Variables by shocks.
+        impact: Matrix,
+        /// The rows before the first simulated one, oldest first.
+        initial: Matrix,
+    },
+}
+
+/// One of the independent parts whose sum is a sample.
+#[derive(Clone, Debug)]
+pub struct Part {
+    /// The law of motion.
+    pub dynamics: Dynamics,
+    /// From its variables to the columns of the sample, if they differ.
+    pub columns: Option<PathMap>,
+    /// The names of its shocks.
+    pub shocks: Vec<String>,
+}
+
+/// A data-generating process.
+#[derive(Clone, Debug)]
+pub struct Process {
+    /// The columns that each part gives.
+    pub columns: Vec<String>,
+    /// The parts, each with shocks of its own.
+    pub parts: Vec<Part>,
+    /// Further columns that record a shock: the column's name, then the shock's.
+    pub shock_columns: Vec<(String, String)>,
+    /// Periods that are simulated first and dropped.
+    pub burn_in: usize,
+}
+
+impl StateSpace {
+    /// The variables `observed` of `x[t] = transition * x[t-1][states] + impact * e[t]`, around `mean`.
+    pub fn new(
+        transition: &Matrix,
+        impact: &Matrix,
+        states: &[usize],
+        observed: &[usize],
+        mean: Vec<f64>,
+    ) -> Self {
+        let rows = [states, observed].concat();
+        let entry = |i: usize, j: usize| match j.checked_sub(states.len()) {
+            Some(shock) => impact[(rows[i], shock)],
+            None => transition[(rows[i], j)],
+        };
+        let system = Matrix::from_fn(rows.len(), states.len() + impact.ncols(), entry);
+        Self {
+            system,
+            states: states.len(),
+            mean,
+        }
+    }
+
+    fn run(&self, shocks: &Matrix) -> Matrix {
+        let mut path = Matrix::zeros(self.mean.len(), shocks.ncols());
+        let (mut before, mut now) = (
+            vec![0.0; self.system.ncols()],
+            vec![0.0; self.system.nrows()],
+        );
+        vectorized(
+            #[inline(always)]
+            || {
+                for t in 0..shocks.ncols() {
+                    before[self.states..].copy_from_slice(shocks.col(t));
+                    now[..self.states].fill(0.0);
+                    now[self.states..].copy_from_slice(&self.mean);
+                    for (column, &weight) in self.system.columns().zip(&before) {
+                        now.iter_mut()
+                            .zip(column)
+                            .for_each(|(sum, entry)| *sum += weight * entry);
+                    }
+                    before[..self.states].copy_from_slice(&now[..self.states]);
+                    path.col_mut(t).copy_from_slice(&now[self.states..]);
+                }
+            },
+        );
+        path
+    }
+}
+
+impl Part {
+    /// The columns of the sample under `shocks`. Both matrices have one column for each period.
+    fn run(&self, shocks: &Matrix) -> Matrix {
+        let variables = match &self.dynamics {
+            Dynamics::Model(system) => system.run(shocks),
+            Dynamics::Var {
+                process,
+                impact,
+                initial,
+            } => process
+                .simulate(initial, &(impact * shocks).transpose())
+                .transpose(),
+        };
+        let Some(map) = &self.columns else {
+            return variables;
+        };
+        let mut mapped = Matrix::zeros(map.outputs().len(), shocks.ncols());
+        map.apply(variables.as_slice(), 1, mapped.as_mut_slice());
+        mapped
+    }
+}
+
+impl Process {
+    /// The names of a sample's columns.
+    pub fn names(&self) -> Vec<String> {
+        let recorded = self.shock_columns.iter().map(|(column, _)| column);
+        self.columns.iter().chain(recorded).cloned().collect()
+    }
+
+    /// The part that `shock` belongs to, and its position there.
+    pub fn find_shock(&self, shock: &str) -> Option<(usize, usize)> {
+        let within = |(index, part): (usize, &Part)| {
+            Some((index, part.shocks.iter().position(|s| s == shock)?))
+        };
+        self.parts.iter().enumerate().find_map(within)
+    }
+
+    /// A sample of `periods` rows, with a column for each of [`names`](Self::names).
+    pub fn sample(&self, periods: usize, stream: &mut Stream) -> Matrix {
+        let draw = |part: &Part| {
+            let mut shocks = Matrix::zeros(part.shocks.len(), self.burn_in + periods);
+            stream.fill_normal(shocks.as_mut_slice());
+            shocks
+        };
+        let shocks: Vec<Matrix> = self.parts.iter().map(draw).collect();
+        let mut sample = Matrix::zeros(periods, self.columns.len() + self.shock_columns.len());
+        let mut add = |column: usize, path: &Matrix, row: usize| {
+            let kept = path.columns().skip(self.burn_in);
+            sample
+                .col_mut(column)
+                .iter_mut()
+                .zip(kept)
+                .for_each(|(sum, period)| *sum += period[row]);
+        };
+        for (part, shocks) in self.parts.iter().zip(&shocks) {
+            let path = part.run(shocks);
+            (0..self.columns.len()).for_each(|column| add(column, &path, column));
+        }
+        for (offset, (_, shock)) in self.shock_columns.iter().enumerate() {
+            if let Some((part, row)) = self.find_shock(shock) {
+                add(self.columns.len() + offset, &shocks[part], row);
+            }
+        }
+        sample
+    }
+
+    /// The true responses of the [`names`](Self::names) to one standard deviation of a shock, named
+    /// by itself or by its column. Column `h` is horizon `h`.
+    pub fn responses(&self, shock: &str, horizon: usize) -> Option<Matrix> {
+        let recorded = self
+            .shock_columns
+            .iter()
+            .find(|(column, _)| column == shock);
+        let shock = recorded.map_or(shock, |(_, shock)| shock);
+        let (part, position) = self.find_shock(shock)?;
+        let part = &self.parts[part];
+        let mut impulse = Matrix::zeros(part.shocks.len(), horizon + 1);
+        let undisturbed = part.run(&impulse);
+        impulse[(position, 0)] = 1.0;
+        let mut responses =
+            Matrix::zeros(self.columns.len() + self.shock_columns.len(), horizon + 1);
+        responses.set_block(0, 0, &(&part.run(&impulse) - &undisturbed));
+        for (offset, (_, recorded)) in self.shock_columns.iter().enumerate() {
+            responses[(self.columns.len() + offset, 0)] = f64::from(recorded == shock);
+        }
+        Some(responses)
+    }
+}

@@ -1,0 +1,4 @@
+//! Processes and statistics against closed forms.
+
+mod processes;
+mod statistics;
