@@ -1,6 +1,7 @@
 //! The stage kinds of irfmatch pipelines: the glue between the engine and the numerical crates.
 
 pub mod data;
+pub mod estimates;
 pub mod kinds;
 pub mod present;
 

@@ -1,0 +1,236 @@
+//! Reads a file of printed numbers, and selects cells in it.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use engine::{Error, Result};
+
+use super::Entry;
+use super::settings::{Rule, Selection, canonical};
+
+/// The labels of `statistic` under which a standard error is printed.
+const STD_ERROR: [&str; 2] = ["std_error", "se"];
+
+/// A file's numbers, in its order. Rows that print no number are left out.
+pub(super) struct Printed {
+    pub file: String,
+    pub keys: Vec<String>,
+    pub cells: Vec<PrintedCell>,
+    by_labels: BTreeMap<Vec<String>, usize>,
+}
+
+pub(super) struct PrintedCell {
+    pub entry: Entry,
+    /// As written, one for each key.
+    pub written: Vec<String>,
+    /// The same in [`canonical`] form.
+    pub labels: Vec<String>,
+    /// One unit of the last printed digit.
+    pub unit: f64,
+    /// [`Rule::Above`] or [`Rule::Below`] for a value such as `>100`.
+    pub bound: Option<Rule>,
+    pub note: String,
+}
+
+impl Printed {
+    pub fn read(file: &str, bytes: &[u8]) -> Result<Self> {
+        let fault =
+            |line: usize, message: String| Error::bad_input(message).in_file(file, Some(line));
+        let unreadable = |cause: csv::Error| {
+            let line = cause
+                .position()
+                .map_or(1, |position| position.line() as usize);
+            fault(line, cause.to_string()).remedy("save the file as UTF-8, with one entry for each column, and quote an entry that holds a comma")
+        };
+        let mut reader = csv::ReaderBuilder::new()
+            .trim(csv::Trim::All)
+            .from_reader(bytes);
+        let header = reader.headers().map_err(unreadable)?.clone();
+        let position = |name| header.iter().position(|column| column == name);
+        let value_at = position("value").ok_or_else(|| {
+            fault(1, "there is no column `value`".into()).remedy(
+                "give each printed number a row, as under the header `parameter,statistic,value`",
+            )
+        })?;
+        if header.iter().collect::<BTreeSet<_>>().len() < header.len() {
+            return Err(fault(1, "two columns have the same name".into()).remedy("rename one"));
+        }
+        let (note_at, table_at) = (position("note"), position("table"));
+        let keys_at: Vec<usize> = (0..header.len())
+            .filter(|&at| at != value_at && Some(at) != note_at)
+            .collect();
+        let mut printed = Self {
+            file: file.to_owned(),
+            keys: keys_at.iter().map(|&at| header[at].to_owned()).collect(),
+            cells: Vec::new(),
+            by_labels: BTreeMap::new(),
+        };
+        for record in reader.records() {
+            let record = record.map_err(unreadable)?;
+            let line = record
+                .position()
+                .map_or(0, |position| position.line() as usize);
+            let text = &record[value_at];
+            if text.chars().all(|c| "-–—".contains(c)) {
+                continue;
+            }
+            let (value, unit, bound) = number(text).ok_or_else(|| {
+                fault(line, format!("`{text}` is not a number"))
+                    .remedy("write it as `0.050`, `1.2e6` or `>100`, or as `--` if none is printed")
+            })?;
+            let named = keys_at
+                .iter()
+                .filter(|&&at| Some(at) != table_at && !record[at].is_empty());
+            let name: Vec<String> = named
+                .map(|&at| format!("{}={}", &header[at], &record[at]))
+                .collect();
+            let written: Vec<String> = keys_at.iter().map(|&at| record[at].to_owned()).collect();
+            let labels: Vec<String> = written.iter().map(|label| canonical(label)).collect();
+            if let Some(earlier) = printed
+                .by_labels
+                .insert(labels.clone(), printed.cells.len())
+            {
+                let earlier = printed.cells[earlier].entry.line;
+                return Err(fault(
+                    line,
+                    format!("this row has the same keys as line {earlier}"),
+                )
+                .remedy("add a column that tells them apart"));
+            }
+            let field = |at: Option<usize>| at.map_or(String::new(), |at| record[at].to_owned());
+            let entry = Entry {
+                line,
+                table: field(table_at),
+                name: name.join(" "),
+                printed: text.to_owned(),
+                value,
+            };
+            printed.cells.push(PrintedCell {
+                entry,
+                written,
+                labels,
+                unit,
+                bound,
+                note: field(note_at),
+            });
+        }
+        printed.refine_whole_numbers();
+        Ok(printed)
+    }
+
+    /// A bare `0` among shares such as `0.998` was not rounded to the nearest whole number.
+    fn refine_whole_numbers(&mut self) {
+        let statistic = self.keys.iter().position(|key| key == "statistic");
+        let group = |cell: &PrintedCell| {
+            (
+                cell.entry.table.clone(),
+                statistic.map(|at| cell.labels[at].clone()),
+            )
+        };
+        let mut finest = BTreeMap::new();
+        for cell in &self.cells {
+            let unit = finest.entry(group(cell)).or_insert(cell.unit);
+            *unit = cell.unit.min(*unit);
+        }
+        for cell in &mut self.cells {
+            if matches!(cell.entry.printed.as_str(), "0" | "1") {
+                cell.unit = finest[&group(cell)];
+            }
+        }
+    }
+
+    pub fn position(&self, key: &str) -> Result<usize> {
+        self.keys
+            .iter()
+            .position(|known| known == key)
+            .ok_or_else(|| {
+                Error::bad_input(format!("`{}` has no key `{key}`", self.file))
+                    .suggest(key, &self.keys)
+            })
+    }
+
+    /// A cell's label, if the file has that key.
+    pub fn label<'a>(&self, cell: &'a PrintedCell, key: &str) -> Option<&'a str> {
+        Some(&cell.labels[self.keys.iter().position(|known| known == key)?])
+    }
+
+    /// Whether each cell is in `selection`, which stands at the setting `key`.
+    pub fn select(&self, selection: &Selection, key: &str) -> Result<Vec<bool>> {
+        let mut chosen = vec![true; self.cells.len()];
+        for (name, labels) in selection {
+            let here = |error: Error| error.at_key(format!("{key}.{name}"));
+            let (at, labels) = (self.position(name).map_err(here)?, labels.texts());
+            let known: BTreeSet<&String> = self.cells.iter().map(|cell| &cell.labels[at]).collect();
+            if let Some(label) = labels.iter().find(|label| !known.contains(label)) {
+                let message = format!("no number in `{}` has `{name}` = `{label}`", self.file);
+                return Err(here(Error::bad_input(message).suggest(label, known)));
+            }
+            for (chosen, cell) in chosen.iter_mut().zip(&self.cells) {
+                *chosen &= labels.contains(&cell.labels[at]);
+            }
+        }
+        Ok(chosen)
+    }
+
+    /// The standard error that is printed with an estimate.
+    pub fn std_error_of(&self, cell: &PrintedCell) -> Option<f64> {
+        let at = self.keys.iter().position(|key| key == "statistic")?;
+        if STD_ERROR.contains(&cell.labels[at].as_str()) {
+            return None;
+        }
+        STD_ERROR.iter().find_map(|&statistic| {
+            let mut labels = cell.labels.clone();
+            statistic.clone_into(&mut labels[at]);
+            Some(self.cells[*self.by_labels.get(&labels)?].entry.value.abs())
+        })
+    }
+
+    /// An error that points at a cell's line.
+    pub fn error(&self, cell: &PrintedCell, message: String) -> Error {
+        Error::bad_input(message).in_file(&self.file, Some(cell.entry.line))
+    }
+}
+
+/// A printed number's value, the unit of its last digit, and the kind of bound that it is.
+fn number(text: &str) -> Option<(f64, f64, Option<Rule>)> {
+    let text = text.replace('−', "-");
+    let text = text
+        .trim_start_matches(['(', '['])
+        .trim_end_matches([')', ']', '*']);
+    let (bound, text) = match (text.strip_prefix('>'), text.strip_prefix('<')) {
+        (Some(rest), _) => (Some(Rule::Above), rest.trim_start()),
+        (_, Some(rest)) => (Some(Rule::Below), rest.trim_start()),
+        _ => (None, text),
+    };
+    let value = text.parse().ok().filter(|value: &f64| value.is_finite())?;
+    let (digits, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
+    let decimals = digits
+        .split_once('.')
+        .map_or(0, |(_, decimals)| decimals.len());
+    let power = exponent
+        .parse::<i64>()
+        .ok()?
+        .checked_sub(decimals.try_into().ok()?)?;
+    Some((value, format!("1e{power}").parse().ok()?, bound))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn digits_count_as_printed() {
+        assert_eq!(number("0.050"), Some((0.05, 0.001, None)));
+        assert_eq!(number("1.1571e6"), Some((1_157_100.0, 100.0, None)));
+        assert_eq!(number("(−.25)**"), Some((-0.25, 0.01, None)));
+        assert_eq!(number("> 100"), Some((100.0, 1.0, Some(Rule::Above))));
+        assert_eq!(number("nan"), None);
+    }
+
+    #[test]
+    fn a_bare_zero_takes_its_neighbours_digits() {
+        let text = "k,statistic,value\na,share,0\nb,share,0.998\nc,share,--\na,lags,1\n";
+        let printed = Printed::read("p.csv", text.as_bytes()).unwrap();
+        let units: Vec<f64> = printed.cells.iter().map(|cell| cell.unit).collect();
+        assert_eq!(units, [0.001, 0.001, 1.0]);
+    }
+}
