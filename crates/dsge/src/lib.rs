@@ -1,6 +1,21 @@
 //! Dynare model files, steady states and first-order solutions.
 
+mod error;
+mod graph;
+mod limits;
+mod macros;
+mod model;
+mod script;
 pub mod solver;
+mod source;
+mod steady;
+mod syntax;
+mod workspace;
+
+pub use error::{ModelError, Warning};
+pub use model::{Estimated, MatchedCell, MatchedResponses, Model, Prior, PriorShape, Symbol};
+pub use source::Loader;
+pub use workspace::{Dependents, Failure, Workspace};
 
 /// Changes whenever the source or the dependencies of this crate do.
 pub const FINGERPRINT: &str = env!("SOURCE_FINGERPRINT");

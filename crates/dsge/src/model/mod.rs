@@ -1,0 +1,403 @@
+//! A model file that has been read: its names, equations and calibration.
+
+mod equations;
+mod estimated;
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use crate::error::{Fault, FileNames, Location, ModelError, Note, Result, Warning};
+use crate::graph::{Graph, Node};
+use crate::macros;
+use crate::script::{self, Calibration, Estimation, Overrides};
+use crate::source::{self, Files, Loader};
+use crate::syntax::{self, Cursor, Declared, Dialect, Parsed, Quantity, Scanner};
+pub(crate) use equations::{ClosedForm, Equations, Origin};
+pub(crate) use estimated::Written;
+pub use estimated::{Estimated, MatchedCell, MatchedResponses, Prior, PriorShape};
+
+/// A declared name.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Symbol {
+    /// As the equations write it.
+    pub name: String,
+    /// The TeX name, without its dollars.
+    pub tex: Option<String>,
+    /// The `long_name`.
+    pub label: Option<String>,
+}
+
+/// A Dynare model with the values that it has at its first `stoch_simul`.
+///
+/// Wherever a method takes the name of a parameter, `stderr e` and `corr e, u` will do too.
+///
+/// ```
+/// use dsge::{Dependents, Model};
+///
+/// let model = Model::from_text(
+///     "var x; varexo e; parameters rho; rho = 0.9;
+///      model; x = rho*x(-1) + e; end;
+///      shocks; var e; stderr 2; end;",
+/// )?;
+/// let mut workspace = model.compile(&["rho"], Dependents::Frozen)?;
+/// workspace.solve(&[0.5])?;
+/// let mut path = numerics::Matrix::default();
+/// workspace.responses(0, 2, &mut path);
+/// assert_eq!(path.row(0), [2.0, 1.0, 0.5]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone)]
+pub struct Model {
+    pub(crate) parsed: Arc<Parsed>,
+    pub(crate) files: FileNames,
+    pub(crate) graph: Graph,
+    pub(crate) equations: Equations,
+    pub(crate) calibration: Calibration,
+    pub(crate) reasons: Vec<Fault>,
+    estimation: Estimation,
+    /// Set from outside.
+    values: BTreeMap<Quantity, f64>,
+    /// The statements that assign the parameters when nothing is set from outside.
+    assigned_by: Vec<(usize, Location)>,
+    reading_notes: Vec<Note>,
+    warnings: Vec<Warning>,
+}
+
+impl Model {
+    /// Reads a model that stands alone. Messages call it `model.mod`.
+    ///
+    /// # Errors
+    /// As for [`read`](Self::read).
+    pub fn from_text(text: &str) -> Result<Self, ModelError> {
+        Self::read("model.mod", text.as_bytes(), &BTreeMap::new(), &mut |_| {
+            None
+        })
+    }
+
+    /// Reads the file `path`, whose content is `bytes`, with the macro variables `defines` set.
+    /// `load` is asked for the files that it includes, and for those beside it that Dynare would use.
+    ///
+    /// # Errors
+    /// If the file is faulty, or uses something that changes the model and is not supported. A value
+    /// that is missing is an error only in [`compile`](Self::compile), since it may yet be set.
+    pub fn read(
+        path: &str,
+        bytes: &[u8],
+        defines: &BTreeMap<String, String>,
+        load: &mut Loader,
+    ) -> Result<Self, ModelError> {
+        let mut files = Files::new(path, load);
+        let mut notes = Vec::new();
+        let parsed = parse(bytes, defines, &mut files, &mut notes);
+        let built = parsed.and_then(|parsed| {
+            Self::build(
+                Arc::new(parsed),
+                files.names.clone(),
+                notes,
+                &Overrides::new(),
+            )
+        });
+        built.map_err(|fault| files.names.error(fault))
+    }
+
+    fn build(
+        parsed: Arc<Parsed>,
+        files: FileNames,
+        reading_notes: Vec<Note>,
+        overrides: &Overrides,
+    ) -> Result<Self> {
+        let (mut graph, mut notes) = (Graph::new(), reading_notes.clone());
+        let equations = Equations::new(&parsed, &mut graph, &mut notes)?;
+        let script::Outcome {
+            calibration,
+            estimation,
+            reasons,
+        } = script::run(
+            &parsed,
+            equations.closed_form.as_ref(),
+            overrides,
+            &mut graph,
+            &mut notes,
+        )?;
+        if let Some((_, at)) = calibration
+            .command
+            .filter(|(command, _)| command.is_relative)
+        {
+            notes.push(at.note(
+                "`relative_irf` is passed over: responses are to shocks of one standard deviation",
+            ));
+        }
+        let (assigned_by, warnings) = (calibration.assigned_by.clone(), files.warnings(notes));
+        Ok(Self {
+            parsed,
+            files,
+            graph,
+            equations,
+            calibration,
+            reasons,
+            estimation,
+            values: BTreeMap::new(),
+            assigned_by,
+            reading_notes,
+            warnings,
+        })
+    }
+
+    /// The model as if the last assignment to each of these names had this value, so that the
+    /// parameters computed from it follow.
+    ///
+    /// # Errors
+    /// If a name is not a parameter, or `steady_state_model` sets it.
+    pub fn with_values(&self, values: &[(&str, f64)]) -> Result<Self, ModelError> {
+        self.set(values).map_err(|fault| self.files.error(fault))
+    }
+
+    fn set(&self, new: &[(&str, f64)]) -> Result<Self> {
+        let mut values = self.values.clone();
+        for &(name, value) in new {
+            if !value.is_finite() {
+                return Err(Location::WHOLE_FILE.fault(
+                    format!("the value given for `{name}` is {value}"),
+                    "give a finite number",
+                ));
+            }
+            values.insert(self.settable(name)?, value);
+        }
+        let overrides = values
+            .iter()
+            .filter_map(|(quantity, &value)| match *quantity {
+                Quantity::Parameter(index) => Some((index, (value, self.assigned_by[index].0))),
+                _ => None,
+            });
+        let mut model = Self::build(
+            self.parsed.clone(),
+            self.files.clone(),
+            self.reading_notes.clone(),
+            &overrides.collect(),
+        )?;
+        let moments: Vec<(Quantity, Node)> = values
+            .iter()
+            .map(|(&quantity, &value)| (quantity, model.graph.constant(value)))
+            .collect();
+        model
+            .calibration
+            .replace_moments(&mut model.graph, &moments);
+        Ok(Self {
+            values,
+            assigned_by: self.assigned_by.clone(),
+            ..model
+        })
+    }
+
+    fn quantity(&self, name: &str) -> Result<Quantity> {
+        let tokens = Scanner::new(name, &[]).all(Dialect::Dynare)?;
+        let mut cursor = Cursor::new(&tokens, Location::WHOLE_FILE);
+        match Quantity::parse(&mut cursor, &self.parsed.symbols) {
+            Ok(_) if !cursor.is_done() => Err(Location::WHOLE_FILE.fault(
+                format!("`{name}` is not a parameter of the model"),
+                "give one name",
+            )),
+            quantity => quantity,
+        }
+    }
+
+    /// A quantity whose value would have an effect.
+    pub(crate) fn settable(&self, name: &str) -> Result<Quantity> {
+        let quantity = self.quantity(name)?;
+        match self
+            .parsed
+            .steady_state_model
+            .iter()
+            .flatten()
+            .find(|assignment| assignment.name == name)
+        {
+            Some(assignment) => Err(assignment.at.fault(
+                format!("`steady_state_model` computes `{name}`, so it cannot be set or estimated"),
+                "choose one of the parameters that it is computed from, or remove this line",
+            )),
+            None => Ok(quantity),
+        }
+    }
+
+    pub(crate) fn calibrated(&self, quantity: Quantity) -> Option<f64> {
+        let std_dev = |of| self.graph.value(self.calibration.std_dev(of));
+        let value = match quantity {
+            Quantity::Parameter(index) => self.graph.value(self.calibration.parameters[index]),
+            Quantity::StdDev(of) => std_dev(of),
+            Quantity::Correlation(a, b) => match self
+                .calibration
+                .covariances
+                .get(&(a, b))
+                .map(|covariance| self.graph.value(covariance.value))
+            {
+                None | Some(0.0) => 0.0,
+                Some(covariance) => {
+                    covariance / (std_dev(Declared::Shock(a)) * std_dev(Declared::Shock(b)))
+                }
+            },
+        };
+        (!value.is_nan()).then_some(value)
+    }
+
+    pub(crate) fn assigned_at(&self, parameter: usize) -> Location {
+        let name = &self.parameters()[parameter].name;
+        let in_block = self
+            .parsed
+            .steady_state_model
+            .iter()
+            .flatten()
+            .rfind(|assignment| assignment.name == *name);
+        in_block.map_or(self.calibration.assigned_by[parameter].1, |assignment| {
+            assignment.at
+        })
+    }
+
+    /// The start value of a quantity that `estimated_params` lists.
+    pub(crate) fn start(&self, quantity: Quantity) -> Option<f64> {
+        let row = self
+            .estimation
+            .rows
+            .as_ref()
+            .ok()?
+            .iter()
+            .find(|row| row.quantity == quantity)?;
+        row.start.or(row.prior.map(|prior| prior.mean))
+    }
+
+    /// The calibrated value of a parameter, if it has one.
+    pub fn value(&self, name: &str) -> Option<f64> {
+        let quantity = self.quantity(name).ok()?;
+        match (quantity, &self.equations.closed_form) {
+            (Quantity::Parameter(index), Some(closed_form)) if self.settable(name).is_err() => {
+                let mut graph = self.graph.clone();
+                let node = self
+                    .calibration
+                    .substitute(&mut graph, &[closed_form.parameters[index]])[0];
+                Some(graph.value(node)).filter(|value| !value.is_nan())
+            }
+            _ => self.calibrated(quantity),
+        }
+    }
+
+    /// How to show any declared name, or `stderr e` or `corr e, u`.
+    pub fn symbol(&self, name: &str) -> Option<Symbol> {
+        let symbols = &self.parsed.symbols;
+        if let Some(declared) = symbols.find(name) {
+            return Some(symbols.symbol(declared).clone());
+        }
+        let tex = |of| {
+            let symbol = symbols.symbol(of);
+            symbol
+                .tex
+                .clone()
+                .unwrap_or_else(|| format!("\\mathrm{{{}}}", symbol.name.replace('_', "\\_")))
+        };
+        let quantity = self.quantity(name).ok()?;
+        let (tex, label) = match quantity {
+            Quantity::Parameter(index) => return Some(symbols.parameters[index].clone()),
+            Quantity::StdDev(of) => (
+                format!("\\sigma_{{{}}}", tex(of)),
+                symbols
+                    .symbol(of)
+                    .label
+                    .as_ref()
+                    .map(|label| format!("standard deviation of {label}")),
+            ),
+            Quantity::Correlation(a, b) => (
+                format!(
+                    "\\rho_{{{},{}}}",
+                    tex(Declared::Shock(a)),
+                    tex(Declared::Shock(b))
+                ),
+                None,
+            ),
+        };
+        Some(Symbol {
+            name: quantity.name(symbols),
+            tex: Some(tex),
+            label,
+        })
+    }
+
+    /// The endogenous variables, in the order of their declaration.
+    pub fn variables(&self) -> &[Symbol] {
+        &self.parsed.symbols.variables
+    }
+
+    /// The shocks, in the order of their declaration.
+    pub fn shocks(&self) -> &[Symbol] {
+        &self.parsed.symbols.shocks
+    }
+
+    /// The parameters, in the order of their declaration.
+    pub fn parameters(&self) -> &[Symbol] {
+        &self.parsed.symbols.parameters
+    }
+
+    /// The place of a variable in [`variables`](Self::variables).
+    pub fn variable_index(&self, name: &str) -> Option<usize> {
+        match self.parsed.symbols.find(name)? {
+            Declared::Variable(index) => Some(index),
+            _ => None,
+        }
+    }
+
+    /// The place of a shock in [`shocks`](Self::shocks).
+    pub fn shock_index(&self, name: &str) -> Option<usize> {
+        match self.parsed.symbols.find(name)? {
+            Declared::Shock(index) => Some(index),
+            _ => None,
+        }
+    }
+
+    /// The variables of `varobs`, in its order.
+    pub fn observed(&self) -> &[usize] {
+        &self.parsed.observed
+    }
+
+    /// The path that the model was read from.
+    pub fn file(&self) -> &str {
+        &self.files.0[0]
+    }
+
+    /// What was noticed in reading the file.
+    pub fn warnings(&self) -> &[Warning] {
+        &self.warnings
+    }
+
+    /// The file's tokens after macro expansion: the same whatever its comments, layout and line ends.
+    pub fn canonical(&self) -> &str {
+        &self.parsed.canonical
+    }
+}
+
+impl std::fmt::Debug for Model {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        out.debug_struct("Model")
+            .field("file", &self.file())
+            .finish_non_exhaustive()
+    }
+}
+
+fn parse(
+    bytes: &[u8],
+    defines: &BTreeMap<String, String>,
+    files: &mut Files,
+    notes: &mut Vec<Note>,
+) -> Result<Parsed> {
+    let source = macros::expand(&source::decode(0, bytes)?, defines, files, notes)?;
+    let parsed = syntax::parse(&source, files, notes)?;
+    let path = &files.names.0[0];
+    let steady_state_file = format!(
+        "{}_steadystate.m",
+        path.rsplit_once('.')
+            .map_or(path.as_str(), |(stem, _)| stem)
+    );
+    if files.exists(&steady_state_file) {
+        return Err(parsed.model_at.unwrap_or_default().fault(
+            format!("Dynare would take the steady state, and perhaps parameters, from `{steady_state_file}`, which is not supported"),
+            "write its assignments in a `steady_state_model` block, and move that file away",
+        ));
+    }
+    Ok(parsed)
+}

@@ -1,0 +1,168 @@
+//! The order in which statements run. Under a condition that is not known, every branch runs, and
+//! all that it assigns becomes unknown.
+
+use super::Interpreter;
+use super::array::{Array, Value};
+use crate::error::Result;
+use crate::graph::Node;
+use crate::syntax::{Action, Expression, Jump, Statement};
+
+enum Truth {
+    Known(bool),
+    Unknown(Node),
+}
+
+impl Interpreter<'_> {
+    pub(super) fn run(&mut self, statements: &[Statement]) -> Result<Option<Jump>> {
+        for statement in statements {
+            if self.calibration.is_some() && statement.number > self.parsed.last_estimation_block {
+                return Ok(Some(Jump::Return));
+            }
+            (self.at, self.statement) = (statement.at, statement.number);
+            self.spend(1)?;
+            self.graph.check_size(self.at)?;
+            if let Some(jump) = self.execute(&statement.action)? {
+                return Ok(Some(jump));
+            }
+        }
+        Ok(None)
+    }
+
+    fn execute(&mut self, action: &Action) -> Result<Option<Jump>> {
+        match action {
+            Action::SetParameter(index, expression) => {
+                let value = self.scalar(expression)?;
+                let node = self.set_parameter(*index, value);
+                self.workspace.insert(
+                    self.parsed.symbols.parameters[*index].name.clone(),
+                    node.into(),
+                );
+            }
+            Action::InitialValues(values) => self.set_initial_values(values)?,
+            Action::Shocks { overwrite, moments } => self.set_moments(*overwrite, moments)?,
+            Action::Steady { is_unchecked } => {
+                self.state.is_unchecked |= is_unchecked;
+                self.compute_steady_state()?;
+            }
+            Action::Compute(command) => self.compute(*command),
+            Action::Estimation(block) => self.set_up_estimation(block)?,
+            Action::Broken(fault) if self.calibration.is_none() => return Err(fault.clone()),
+            Action::Broken(_) => {}
+            Action::Assign { target, value } => self.assign(target, value)?,
+            Action::Forget(names) => {
+                let unknown = self.not_evaluated("this assignment");
+                names
+                    .iter()
+                    .try_for_each(|name| self.store(name, unknown.into()))?;
+            }
+            Action::Call(name, call) => self.call(name, call)?,
+            Action::Choice(branches) => return self.choose(branches),
+            Action::For(name, values, body) => return self.for_each(name, values, body),
+            Action::While(condition, body) => return self.repeat_while(condition, body),
+            Action::Jump(jump) if self.doubt.is_none() => return Ok(Some(*jump)),
+            // If the script had returned, it would never reach the command that uses the calibration.
+            Action::Jump(Jump::Return) => {}
+            Action::Jump(_) => self.doubtful_jump = self.doubt,
+        }
+        Ok(None)
+    }
+
+    fn truth(&mut self, condition: &Expression) -> Result<Truth> {
+        self.at = condition.at;
+        let value = self.evaluate(condition)?;
+        if let Some(unknown) = self.unknown_in(&value) {
+            return Ok(Truth::Unknown(unknown));
+        }
+        Ok(match self.numbers(&value) {
+            Some(numbers) => Truth::Known(!numbers.is_empty() && !numbers.contains(&0.0)),
+            None => Truth::Unknown(self.not_evaluated("this condition")),
+        })
+    }
+
+    fn run_in_doubt(&mut self, doubt: Node, body: &[Statement]) -> Result<()> {
+        let outer = self.doubt.replace(doubt);
+        let result = self.run(body);
+        self.doubt = outer;
+        result.map(drop)
+    }
+
+    fn choose(
+        &mut self,
+        branches: &[(Option<Expression>, Vec<Statement>)],
+    ) -> Result<Option<Jump>> {
+        for (index, (condition, body)) in branches.iter().enumerate() {
+            match condition
+                .as_ref()
+                .map_or(Ok(Truth::Known(true)), |condition| self.truth(condition))?
+            {
+                Truth::Known(true) => return self.run(body),
+                Truth::Known(false) => {}
+                Truth::Unknown(doubt) => {
+                    branches[index..]
+                        .iter()
+                        .try_for_each(|(_, body)| self.run_in_doubt(doubt, body))?;
+                    break;
+                }
+            }
+        }
+        Ok(None)
+    }
+
+    fn for_each(
+        &mut self,
+        name: &str,
+        values: &Expression,
+        body: &[Statement],
+    ) -> Result<Option<Jump>> {
+        let values = self.evaluate(values)?;
+        let unknown = self.unknown_in(&values);
+        let mut column = 0;
+        self.repeat(name, body, &mut |this| {
+            let (None, Value::Array(array)) = (unknown, &values) else {
+                return Ok(Truth::Unknown(
+                    unknown.unwrap_or_else(|| this.not_evaluated("this loop")),
+                ));
+            };
+            if column < array.columns {
+                let element = Array::from_fn(array.rows, 1, |row, _| array.get(row, column));
+                this.store(name, Value::Array(element))?;
+            }
+            column += 1;
+            Ok(Truth::Known(column <= array.columns))
+        })
+    }
+
+    fn repeat_while(&mut self, condition: &Expression, body: &[Statement]) -> Result<Option<Jump>> {
+        self.repeat("", body, &mut |this| this.truth(condition))
+    }
+
+    fn repeat(
+        &mut self,
+        counter: &str,
+        body: &[Statement],
+        goes_on: &mut dyn FnMut(&mut Self) -> Result<Truth>,
+    ) -> Result<Option<Jump>> {
+        let outer_jump = self.doubtful_jump.take();
+        let mut jump = None;
+        let doubt = loop {
+            self.spend(1)?;
+            match goes_on(self)? {
+                Truth::Known(false) => break None,
+                Truth::Unknown(doubt) => break Some(doubt),
+                Truth::Known(true) => jump = self.run(body)?,
+            }
+            let doubt = self.doubtful_jump.or(self.doubt);
+            if doubt.is_some() || matches!(jump, Some(Jump::Break | Jump::Return)) {
+                break doubt;
+            }
+        };
+        if let Some(doubt) = doubt {
+            self.store(counter, doubt.into())?;
+            // The second pass sees what the first has made unknown.
+            self.run_in_doubt(doubt, body)?;
+            self.run_in_doubt(doubt, body)?;
+        }
+        self.doubtful_jump = outer_jump;
+        Ok(jump.filter(|&jump| jump == Jump::Return))
+    }
+}

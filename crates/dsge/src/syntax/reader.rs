@@ -1,0 +1,520 @@
+//! Cuts a file into statements. As in Dynare, one that starts with neither a keyword nor a declared
+//! name is MATLAB to the end of its line.
+
+use super::cursor::{Cursor, Setting};
+use super::keywords::{Keyword, keyword};
+use super::matlab::{self, Piece};
+use super::{
+    Action, Command, Declared, Dialect, Expression, Kind, Parsed, Scanner, Token, blocks,
+    estimation,
+};
+use crate::error::{Location, Note, Result};
+use crate::limits;
+use crate::model::Symbol;
+use crate::source::{Files, Source};
+
+pub(crate) fn parse(source: &Source, files: &mut Files, notes: &mut Vec<Note>) -> Result<Parsed> {
+    let mut reader = Reader {
+        parsed: Parsed::default(),
+        pieces: Vec::new(),
+        script_bytes: 0,
+        files,
+        notes,
+    };
+    let mut scanner = Scanner::new(&source.text, &source.origins);
+    while reader.statement(&mut scanner)? {}
+    let Reader {
+        mut parsed, pieces, ..
+    } = reader;
+    let is_estimation =
+        |(_, piece): &(Location, Piece)| matches!(piece, Piece::Action(Action::Estimation(_)));
+    parsed.last_estimation_block = pieces
+        .iter()
+        .rposition(is_estimation)
+        .map_or(0, |index| index + 1);
+    parsed.script = matlab::nest(pieces)?;
+    Ok(parsed)
+}
+
+struct Reader<'a, 'f, 'l> {
+    parsed: Parsed,
+    pieces: Vec<(Location, Piece)>,
+    /// The size of the MATLAB scripts read so far.
+    script_bytes: usize,
+    files: &'a mut Files<'f, 'l>,
+    notes: &'a mut Vec<Note>,
+}
+
+impl Reader<'_, '_, '_> {
+    /// Reads one statement; false at the end of the file.
+    fn statement(&mut self, scanner: &mut Scanner) -> Result<bool> {
+        scanner.skip_blanks(Dialect::Dynare)?;
+        let mut ahead = scanner.clone();
+        let Some(first) = ahead.next(Dialect::Matlab)? else {
+            return Ok(false);
+        };
+        let is_assigned = ahead
+            .clone()
+            .next(Dialect::Matlab)
+            .is_ok_and(|next| next.is_some_and(|next| next.is("=")));
+        let word = if first.kind == Kind::Name {
+            first.text
+        } else {
+            ""
+        };
+        let lower = word.to_ascii_lowercase();
+        let declared = self.parsed.symbols.find(word);
+        match (
+            keyword(&lower).filter(|_| !is_assigned || (word == "Sigma_e" && declared.is_none())),
+            declared,
+        ) {
+            _ if first.is(";") => *scanner = ahead,
+            (Some(Keyword::Refused(remedy)), _) => {
+                return Err(first.at.fault(
+                    format!("`{lower}` changes the model and is not supported"),
+                    remedy,
+                ));
+            }
+            (Some(kind), _) => self.dynare(scanner, kind, &lower)?,
+            (None, Some(declared)) => {
+                let tokens = self.tokens(scanner)?;
+                let action = parameter_assignment(&tokens, declared, first);
+                self.push(first.at, action);
+            }
+            (None, None) => self.matlab_line(scanner, 0)?,
+        }
+        Ok(true)
+    }
+
+    fn push(&mut self, at: Location, action: Result<Action>) {
+        self.pieces
+            .push((at, Piece::Action(action.unwrap_or_else(Action::Broken))));
+    }
+
+    /// The tokens up to the next `;`.
+    fn tokens<'t>(&mut self, scanner: &mut Scanner<'t, '_>) -> Result<Vec<Token<'t>>> {
+        let mut tokens: Vec<Token> = Vec::new();
+        while let Some(token) = scanner.next(Dialect::Dynare)? {
+            token.write_canonical(&mut self.parsed.canonical);
+            if token.is(";") {
+                return Ok(tokens);
+            }
+            tokens.push(token);
+        }
+        // The last statement of a file does without its `;`.
+        Ok(tokens)
+    }
+
+    /// The statements up to `end;`.
+    fn body<'t>(
+        &mut self,
+        scanner: &mut Scanner<'t, '_>,
+        word: &str,
+        at: Location,
+    ) -> Result<Vec<Vec<Token<'t>>>> {
+        let mut lines = Vec::new();
+        while !scanner.is_done() {
+            let tokens = self.tokens(scanner)?;
+            match &tokens[..] {
+                [] => {}
+                [only] if only.is("end") => return Ok(lines),
+                [first, ..] if first.is("end") => {
+                    return Err(first
+                        .at
+                        .fault("`end` is not followed by `;`", "add the `;`"));
+                }
+                [.., before, last] if last.is("end") => {
+                    return Err(before
+                        .at
+                        .fault("there is no `;` before `end`", "add the `;`"));
+                }
+                _ => lines.push(tokens),
+            }
+        }
+        Err(at.fault(format!("this `{word}` block is never closed"), "add `end;`"))
+    }
+
+    fn dynare(&mut self, scanner: &mut Scanner, kind: Keyword, word: &str) -> Result<()> {
+        let at = scanner.location();
+        let head = self.tokens(scanner)?;
+        let mut cursor = Cursor::new(&head[1..], at);
+        match kind {
+            Keyword::Statement if word == "verbatim" => self.verbatim(scanner, at),
+            Keyword::Statement => self.command(word, &mut cursor, at),
+            Keyword::Block => {
+                let options = cursor.settings("(", ")")?;
+                cursor.finish()?;
+                let body = self.body(scanner, word, at)?;
+                self.block(word, &options, &body, at)
+            }
+            Keyword::IgnoredBlock => self.body(scanner, word, at).map(drop),
+            _ => {
+                // A forgotten `;` must not make the next statement vanish.
+                let mut depth = 0;
+                for token in &head {
+                    depth += token.nesting();
+                    if depth == 0
+                        && token.at != at
+                        && (token.is("=") || keyword(token.text).is_some())
+                        && !self.parsed.has_stoch_simul
+                    {
+                        return Err(
+                            at.fault(format!("`{word}` is not followed by `;`"), "add the `;`")
+                        );
+                    }
+                }
+                Ok(())
+            }
+        }
+    }
+
+    fn command(&mut self, word: &str, cursor: &mut Cursor, at: Location) -> Result<()> {
+        match word {
+            "var" | "varexo" | "varexo_det" | "parameters" => return self.declare(word, cursor),
+            "predetermined_variables" | "varobs" => {
+                let names = cursor.names()?;
+                if self.finds_undeclared(names.iter()) {
+                    return Ok(());
+                }
+                for name in names {
+                    let variable = self.parsed.symbols.variable(name)?;
+                    let list = if word == "varobs" {
+                        &mut self.parsed.observed
+                    } else {
+                        &mut self.parsed.predetermined
+                    };
+                    if !list.contains(&variable) {
+                        list.push(variable);
+                    }
+                }
+            }
+            "model_options" => self.parsed.is_linear |= has(&cursor.settings("(", ")")?, "linear"),
+            _ => {
+                let action = self.action(word, cursor, at);
+                self.parsed.has_stoch_simul |= word == "stoch_simul";
+                self.push(at, action);
+            }
+        }
+        Ok(())
+    }
+
+    fn action(&self, word: &str, cursor: &mut Cursor, at: Location) -> Result<Action> {
+        let refusal =
+            |what: &str, remedy: &str| Err(at.fault(format!("{what} is not supported"), remedy));
+        match word {
+            "osr" => {
+                return refusal(
+                    "`osr`, which chooses parameters,",
+                    "assign the values that it finds, and remove it",
+                );
+            }
+            "load_params_and_steady_state" => {
+                return refusal(
+                    "reading values from another file",
+                    "assign them in the model file",
+                );
+            }
+            "sigma_e" => return refusal("an assignment to `Sigma_e`", "use a `shocks` block"),
+            "resid" => {
+                return Ok(Action::Steady {
+                    is_unchecked: false,
+                });
+            }
+            _ => {}
+        }
+        let options = cursor.settings("(", ")")?;
+        if matches!(word, "steady" | "check") {
+            return cursor.finish().map(|()| Action::Steady {
+                is_unchecked: has(&options, "nocheck"),
+            });
+        }
+        if has(&options, "partial_information") {
+            return refusal(
+                "`partial_information`",
+                "write what agents know with `EXPECTATION`",
+            );
+        }
+        let order = options
+            .iter()
+            .find(|option| option.key == "order")
+            .and_then(|option| option.value);
+        Ok(Action::Compute(Command {
+            is_stoch_simul: word == "stoch_simul",
+            is_estimation: matches!(word, "estimation" | "method_of_moments"),
+            is_first_order: order.map_or(word != "stoch_simul", |order| {
+                order.kind == Kind::Number(1.0)
+            }),
+            is_loglinear: has(&options, "loglinear"),
+            is_relative: has(&options, "relative_irf"),
+        }))
+    }
+
+    fn declare(&mut self, word: &str, cursor: &mut Cursor) -> Result<()> {
+        let at = cursor.location();
+        // `var(log)` changes only Dynare's auxiliary variables, and not the first-order responses.
+        if let Some(option) = cursor
+            .settings("(", ")")?
+            .iter()
+            .find(|option| option.key != "log")
+        {
+            return Err(at.fault(
+                format!("`{word}({})` is not supported", option.key),
+                "write the equations in detrended variables",
+            ));
+        }
+        while !cursor.is_done() {
+            let name = cursor.name()?;
+            if matches!(name.text, "var" | "varexo" | "parameters" | "model") || cursor.sees("=") {
+                return Err(name.at.fault(
+                    format!("the declaration runs on into `{}`", name.text),
+                    "add a `;` before it",
+                ));
+            }
+            let tex = cursor.eat_kind(Kind::Tex).map(|tex| tex.text.to_owned());
+            let settings = cursor.settings("(", ")")?;
+            let label = settings
+                .iter()
+                .find(|setting| setting.key == "long_name")
+                .and_then(|setting| setting.value);
+            let symbol = Symbol {
+                name: name.text.to_owned(),
+                tex,
+                label: label.map(|label| label.text.to_owned()),
+            };
+            self.add_symbol(word, symbol, name.at)?;
+            cursor.eat(",");
+        }
+        Ok(())
+    }
+
+    fn add_symbol(&mut self, word: &str, symbol: Symbol, at: Location) -> Result<()> {
+        let symbols = &mut self.parsed.symbols;
+        let earlier = symbols.find(&symbol.name);
+        let (declared, list) = match word {
+            "var" => (
+                Declared::Variable(symbols.variables.len()),
+                &mut symbols.variables,
+            ),
+            "parameters" => (
+                Declared::Parameter(symbols.parameters.len()),
+                &mut symbols.parameters,
+            ),
+            _ => (Declared::Shock(symbols.shocks.len()), &mut symbols.shocks),
+        };
+        match earlier {
+            Some(earlier)
+                if std::mem::discriminant(&earlier) == std::mem::discriminant(&declared) =>
+            {
+                self.notes
+                    .push(at.note(format!("`{}` is declared twice", symbol.name)));
+            }
+            Some(_) => {
+                return Err(at.fault(
+                    format!("`{}` is already declared as something else", symbol.name),
+                    "rename one of the two",
+                ));
+            }
+            None => {
+                symbols.by_name.insert(symbol.name.clone(), (declared, at));
+                list.push(symbol);
+            }
+        }
+        if word == "parameters" {
+            limits::PARAMETERS
+        } else {
+            limits::VARIABLES
+        }
+        .check(list.len(), at)
+    }
+
+    fn finds_undeclared<'t>(&mut self, tokens: impl Iterator<Item = &'t Token<'t>>) -> bool {
+        let Parsed {
+            symbols,
+            undeclared,
+            ..
+        } = &mut self.parsed;
+        let before = undeclared.len();
+        let unknown =
+            tokens.filter(|token| token.kind == Kind::Name && symbols.find(token.text).is_none());
+        undeclared.extend(unknown.map(|token| (token.text.to_owned(), token.at)));
+        undeclared.len() > before
+    }
+
+    fn block(
+        &mut self,
+        word: &str,
+        options: &[Setting],
+        body: &[Vec<Token>],
+        at: Location,
+    ) -> Result<()> {
+        let subjects = body.iter().flat_map(|line| match word {
+            "initval" | "endval" => &line[..1],
+            "shocks" if line[0].is("var") || line[0].is("corr") => line[1..]
+                .split(|token| token.is("=") || token.is("stderr"))
+                .next()
+                .unwrap_or_default(),
+            _ => &[],
+        });
+        if !self.parsed.has_stoch_simul && self.finds_undeclared(subjects) {
+            return Ok(());
+        }
+        let lines = body.iter().map(|tokens| Cursor::new(tokens, at));
+        let parsed = &mut self.parsed;
+        let action = match word {
+            "model" => {
+                parsed.model_at.get_or_insert(at);
+                parsed.is_linear |= has(options, "linear");
+                parsed
+                    .model
+                    .extend(lines.map(blocks::model_item).collect::<Result<Vec<_>>>()?);
+                return Ok(());
+            }
+            "steady_state_model" => {
+                let assignments = lines.map(blocks::assignment).collect::<Result<Vec<_>>>()?;
+                parsed
+                    .steady_state_model
+                    .get_or_insert_default()
+                    .extend(assignments);
+                return Ok(());
+            }
+            "observation_trends" => {
+                self.notes.push(
+                    at.note("`observation_trends` is passed over; remove the trends from the data"),
+                );
+                return Ok(());
+            }
+            "homotopy_setup" => Err(at.fault(
+                "`homotopy_setup` changes the calibration and is not supported",
+                "assign the final values, and give their steady state in `initval`",
+            )),
+            "initval" | "endval" => {
+                if word == "endval" && !parsed.has_stoch_simul {
+                    self.notes.push(at.note(
+                        "as in Dynare, `endval` replaces the values of `initval` from here on",
+                    ));
+                }
+                blocks::initial_values(lines, &parsed.symbols)
+            }
+            "shocks" => blocks::shocks(lines, has(options, "overwrite"), &parsed.symbols),
+            _ => {
+                let flag = has(options, "overwrite") || has(options, "use_calibration");
+                Ok(Action::Estimation(estimation::parse(
+                    word,
+                    flag,
+                    lines.collect(),
+                    &parsed.symbols,
+                )))
+            }
+        };
+        self.push(at, action);
+        Ok(())
+    }
+
+    fn verbatim(&mut self, scanner: &mut Scanner, at: Location) -> Result<()> {
+        loop {
+            scanner.skip_matlab_blanks()?;
+            let mut ahead = scanner.clone();
+            match [ahead.next(Dialect::Matlab)?, ahead.next(Dialect::Matlab)?] {
+                [None, _] => {
+                    return Err(at.fault("this `verbatim` block is never closed", "add `end;`"));
+                }
+                [Some(end), Some(stop)] if end.is("end") && stop.is(";") => {
+                    *scanner = ahead;
+                    return Ok(());
+                }
+                _ => self.matlab_line(scanner, 0)?,
+            }
+        }
+    }
+
+    /// `depth` counts the scripts that have called this one.
+    fn matlab_line(&mut self, scanner: &mut Scanner, depth: usize) -> Result<()> {
+        let tokens = matlab::line(scanner)?;
+        matlab::write_canonical(&tokens, &mut self.parsed.canonical);
+        for (at, piece) in matlab::pieces(&tokens) {
+            match &piece {
+                Piece::Action(Action::Call(name, call))
+                    if call.steps.len() == 1 && self.run_script(name, at, depth)? =>
+                {
+                    continue;
+                }
+                Piece::Action(Action::Assign { target, .. })
+                    if depth == 0 && !self.parsed.has_stoch_simul =>
+                {
+                    if let Some(name) = target.name().filter(|name| {
+                        matches!(self.parsed.symbols.find(name), Some(Declared::Parameter(_)))
+                    }) {
+                        let message = format!(
+                            "this line is MATLAB, so as in Dynare it leaves the model's `{name}` unchanged; to set it, start a new line"
+                        );
+                        self.notes.push(at.note(message));
+                    }
+                }
+                _ => {}
+            }
+            self.pieces.push((at, piece));
+        }
+        Ok(())
+    }
+
+    /// Reads the MATLAB script `name.m` in place of a call to it; false if there is none.
+    fn run_script(&mut self, name: &str, at: Location, depth: usize) -> Result<bool> {
+        if self.parsed.has_stoch_simul {
+            return Ok(false);
+        }
+        let path = self.files.beside(0, &format!("{name}.m"));
+        let Some((file, text)) = self.files.open(&path)? else {
+            return Ok(false);
+        };
+        self.script_bytes += text.len() + 1000;
+        limits::EXPANDED_BYTES.check(self.script_bytes, at)?;
+        limits::INCLUDE_DEPTH.check(depth + 1, at)?;
+        let source = Source::verbatim(file, text);
+        let mut scanner = Scanner::new(&source.text, &source.origins);
+        scanner.skip_matlab_blanks()?;
+        if scanner
+            .clone()
+            .next(Dialect::Matlab)?
+            .is_some_and(|first| first.is("function"))
+        {
+            return Ok(false);
+        }
+        let start = self.pieces.len();
+        while !scanner.is_done() {
+            self.matlab_line(&mut scanner, depth + 1)?;
+            scanner.skip_matlab_blanks()?;
+        }
+        for (at, piece) in &mut self.pieces[start..] {
+            if matches!(piece, Piece::Action(Action::Jump(super::Jump::Return))) {
+                *piece = Piece::Action(Action::Broken(at.fault(
+                    "`return` in a script is not supported",
+                    "use `if` and `else`",
+                )));
+            }
+        }
+        Ok(true)
+    }
+}
+
+fn has(options: &[Setting], key: &str) -> bool {
+    options.iter().any(|option| option.key == key)
+}
+
+fn parameter_assignment(tokens: &[Token], declared: Declared, name: Token) -> Result<Action> {
+    let Declared::Parameter(parameter) = declared else {
+        let message = format!(
+            "`{}` is not a parameter, so no statement can start with it here",
+            name.text
+        );
+        return Err(name.at.fault(
+            message,
+            "move the line into `model`, `initval` or `steady_state_model`",
+        ));
+    };
+    let mut cursor = Cursor::new(&tokens[1..], name.at);
+    cursor.expect("=")?;
+    Ok(Action::SetParameter(
+        parameter,
+        Expression::parse_rest(&mut cursor, Dialect::Dynare)?,
+    ))
+}

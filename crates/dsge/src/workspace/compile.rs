@@ -1,0 +1,172 @@
+//! From a model to the programs that a workspace runs.
+
+use std::sync::Arc;
+
+use numerics::Matrix;
+
+use super::linearize::{Linearized, linearize};
+use super::shocks::Shocks;
+use super::values::Values;
+use super::{Context, Dependents, Workspace};
+use crate::error::{Location, ModelError, Note, Result};
+use crate::graph::{Graph, Leaf, Node, Program, Slopes};
+use crate::model::Model;
+use crate::solver::{Derivatives, Solver};
+use crate::steady::SteadyState;
+use crate::syntax::Quantity;
+
+/// The two sides of a `max` tie if they differ by less than this share of their size.
+const TIE: f64 = 1e-12;
+
+impl Model {
+    /// Prepares to solve the model many times, for different values of the `free` parameters.
+    ///
+    /// # Errors
+    /// If a name is not a parameter, a value that the model needs is missing, or `model(linear)` is not.
+    pub fn compile(&self, free: &[&str], dependents: Dependents) -> Result<Workspace, ModelError> {
+        let free = self.quantities(free);
+        free.and_then(|free| compile(self, &free, dependents))
+            .map_err(|fault| self.files.error(fault))
+    }
+
+    fn quantities(&self, names: &[&str]) -> Result<Vec<Quantity>> {
+        let mut quantities = Vec::new();
+        for name in names {
+            let quantity = self.settable(name)?;
+            if quantities.contains(&quantity) {
+                return Err(Location::WHOLE_FILE
+                    .fault(format!("`{name}` is estimated twice"), "list it once"));
+            }
+            quantities.push(quantity);
+        }
+        Ok(quantities)
+    }
+}
+
+fn compile(model: &Model, free: &[Quantity], dependents: Dependents) -> Result<Workspace> {
+    let (graph, mut notes) = (&mut model.graph.clone(), Vec::new());
+    let values = Values::new(model, graph, free, dependents, &mut notes)?;
+    let linear = linearize(model, graph, &values)?;
+    let is_loglinear = model.calibration.is_loglinear;
+    let is_level = |leaf| matches!(leaf, Leaf::Input(index) if index as usize >= free.len());
+    let needs_steady_state = is_loglinear || graph.leaves(&linear.coefficients).any(is_level);
+
+    let (mut needed, mut written) = (
+        linear.coefficients.clone(),
+        model.equations.dynamics.residuals.clone(),
+    );
+    if needs_steady_state {
+        needed.extend(
+            linear
+                .statics
+                .iter()
+                .chain(values.steady_state.iter().flatten()),
+        );
+        written.extend(
+            model
+                .equations
+                .closed_form
+                .iter()
+                .flat_map(|closed_form| &closed_form.variables),
+        );
+        if values.steady_state.is_none() {
+            needed.extend(
+                values
+                    .calibration
+                    .guesses
+                    .iter()
+                    .filter(|&&guess| graph.unknown(guess).is_some()),
+            );
+        }
+    }
+    values.require(model, graph, &needed, &written)?;
+    let shocks = Shocks::new(model, graph, &values.calibration, free.len())?;
+
+    let mut inputs = values.reference.clone();
+    inputs.extend(
+        values
+            .calibration
+            .guesses
+            .iter()
+            .map(|&guess| graph.value(guess))
+            .map(|guess| if guess.is_finite() { guess } else { 0.0 }),
+    );
+    let mut steady = match &values.steady_state {
+        Some(levels) => SteadyState::closed_form(
+            graph,
+            &linear.statics,
+            levels,
+            model.calibration.is_unchecked,
+            free.len(),
+        )?,
+        None => SteadyState::numerical(graph, &linear.statics, &inputs)?,
+    };
+    // Done here, every copy of the workspace starts from the steady state of the calibration.
+    if needs_steady_state && steady.find(&mut inputs).is_ok() {
+        notes.extend(kink_notes(graph, &linear, &inputs));
+    }
+    if let Some((_, at)) = model
+        .calibration
+        .command
+        .filter(|(command, _)| linear.is_nonlinear && !command.is_first_order)
+    {
+        notes.push(at.note("Dynare solves this model beyond the first order, so its responses differ from these first-order ones"));
+    }
+    if model.calibration.is_unchecked && values.steady_state.is_some() && needs_steady_state {
+        notes.push(Location::WHOLE_FILE.note(
+            "because of `steady(nocheck)`, the steady state is not checked against the equations",
+        ));
+    }
+
+    let context = Context {
+        warnings: model.files.warnings(notes),
+        files: model.files.clone(),
+        parsed: model.parsed.clone(),
+        equations: linear.origins,
+        static_equations: model.equations.statics.origins.clone(),
+        shocks_at: model
+            .calibration
+            .covariances
+            .values()
+            .map(|covariance| covariance.at)
+            .min()
+            .unwrap_or_default(),
+    };
+    let moving = if free.is_empty() {
+        0..0
+    } else {
+        0..inputs.len()
+    };
+    Ok(Workspace {
+        context: Arc::new(context),
+        free: free.len(),
+        coefficients: Program::new(graph, &linear.coefficients),
+        coefficient_slopes: Slopes::new(graph, &linear.coefficients, moving)?,
+        slopes: Matrix::zeros(linear.entries.len(), free.len()),
+        solver: Solver::new(linear.size, model.shocks().len(), &linear.entries),
+        derivatives: Derivatives::default(),
+        reported: vec![0.0; model.variables().len()],
+        reported_slopes: Matrix::default(),
+        inputs,
+        steady,
+        shocks,
+        needs_steady_state,
+        is_loglinear,
+    })
+}
+
+fn kink_notes(graph: &Graph, linear: &Linearized, inputs: &[f64]) -> Vec<Note> {
+    let sides: Vec<Node> = linear.kinks.iter().flat_map(|&(sides, _)| sides).collect();
+    let mut program = Program::new(graph, &sides);
+    let pairs = program.run(inputs).chunks_exact(2).zip(&linear.kinks);
+    let ties =
+        pairs.filter(|(sides, _)| (sides[0] - sides[1]).abs() <= TIE * (1.0 + sides[0].abs()));
+    let note = |row: usize| {
+        let origin = &linear.origins[row];
+        origin.at.note(format!(
+            "{} has a kink at the steady state; as in Dynare 5, `max` and `min` take the slope of their second argument, and `abs` has none",
+            origin.name
+        ))
+    };
+    ties.map(|(_, &(_, row))| note(row)).collect()
+}
