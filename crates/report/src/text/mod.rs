@@ -75,6 +75,13 @@ impl Text {
         )])
     }
 
+    /// TeX mathematics without its dollar signs, if all of it is understood.
+    pub fn math(source: &str) -> Option<Self> {
+        let source: String = source.chars().map(escape::printable).collect();
+        let math::Formula { glyphs, latex } = math::parse(source.trim())?;
+        Some(Self(vec![Span::Math { glyphs, latex }]))
+    }
+
     /// The symbol that a name such as `rho`, `pi1` or `sigma_a` spells, if it spells one.
     pub fn greek(name: &str) -> Option<Self> {
         let end = name

@@ -1,0 +1,346 @@
+//! The figures that tables of a known name and shape get with no settings.
+
+use engine::{Row, Table};
+use report::figure::Figure;
+
+use crate::present::chart;
+use crate::present::figure::{FigureSettings, LayerSettings, Mark};
+use crate::present::frame::{self, COLUMN};
+use crate::present::names::Names;
+use crate::present::selection::Words;
+
+/// More series or lines than these would not be read.
+const MOST_SERIES: usize = 30;
+const MOST_LINES: usize = 8;
+
+/// A figure with its caption and a note on how to read it.
+pub struct Drawn {
+    pub title: &'static str,
+    pub description: &'static str,
+    pub figure: Figure,
+}
+
+/// One variant's table as a figure, if it has a shape that is known. `periods` is the unit of time.
+pub fn of(name: &str, table: &Table, periods: &str, names: &Names) -> Option<Drawn> {
+    let has = |columns: &[&str]| {
+        columns
+            .iter()
+            .all(|it| table.key_column(it).or(table.value_column(it)).is_some())
+    };
+    match name {
+        _ if has(&["shock", "variable", "horizon", "target", "model"]) => {
+            matched(table, periods, names)
+        }
+        _ if has(&["shock", "variable", "horizon", "value"]) => {
+            let settings = banded(responses(table, periods), table);
+            drawn(
+                "Impulse responses",
+                band_note(table),
+                &settings,
+                &[table],
+                &with_shocks(table, names),
+            )
+        }
+        "forecasts" if has(&["variable", "horizon", "value"]) => {
+            let settings = panels(&["variable"], "horizon", &format!("{periods} ahead"));
+            drawn(
+                "Forecasts",
+                band_note(table),
+                &banded(settings, table),
+                &[table],
+                names,
+            )
+        }
+        "correlations" if has(&["variable", "lagged", "lag", "value"]) => {
+            let settings = FigureSettings {
+                rows: Words::of(&["variable"]),
+                columns: Words::of(&["lagged"]),
+                y_label: Some("Correlation with the lagged variable".to_owned()),
+                ..panels(&[], "lag", &format!("Lag, in {}", periods.to_lowercase()))
+            };
+            drawn(
+                "Correlations",
+                band_note(table),
+                &banded(settings, table),
+                &[table],
+                names,
+            )
+        }
+        "criterion" if has(&["horizon", "criterion", "chosen"]) => {
+            let settings = panels(
+                &["step"][..usize::from(has(&["step"]))],
+                "horizon",
+                "Last horizon matched",
+            );
+            chosen(
+                "The criterion by horizon",
+                settings,
+                "criterion",
+                table,
+                names,
+            )
+        }
+        "tikhonov" if has(&["alpha", "score", "chosen"]) => {
+            let settings = FigureSettings {
+                log_x: true,
+                log_y: true,
+                ..panels(&[], "alpha", "$\\alpha$")
+            };
+            chosen(
+                "The choice of Tikhonov's parameter",
+                settings,
+                "score",
+                table,
+                names,
+            )
+        }
+        _ if has(&["parameter", "point", "value", "distance"]) => {
+            let settings = FigureSettings {
+                y: Words::of(&["distance"]),
+                ..panels(&["parameter"], "value", "Value of the parameter")
+            };
+            let note = "A flat profile shows a parameter that the responses say little about.";
+            drawn("Profiles of the distance", note, &settings, &[table], names)
+        }
+        _ if has(&["parameter", "value", "prior", "posterior"]) => {
+            let settings = FigureSettings {
+                y: Words::of(&["posterior", "prior"]),
+                y_label: Some("Density".to_owned()),
+                ..panels(&["parameter"], "value", "Value of the parameter")
+            };
+            drawn("Prior and posterior", "", &settings, &[table], names)
+        }
+        "trace" if has(&["chain", "draw"]) => {
+            let note = "Chains that have converged cover the same range and show no drift.";
+            drawn(
+                "Traces of the chains",
+                note,
+                &each_column(table, "draw", "Draw")?,
+                &[table],
+                names,
+            )
+        }
+        _ if has(&["date"]) => {
+            let title = if name == "shocks" { "Shocks" } else { "Series" };
+            drawn(title, "", &each_column(table, "date", "")?, &[table], names)
+        }
+        _ => None,
+    }
+}
+
+/// Many variants' estimates, along their longest axis of numbers.
+pub fn estimates(table: &Table, names: &Names) -> Option<Drawn> {
+    let x = longest_numeric_key(table)?;
+    let lines = frame::keys_except(table, &[x.clone(), "parameter".to_owned()]);
+    let lines = frame::groups(table, &lines).len();
+    let settings = FigureSettings {
+        x_label: None,
+        ..panels(&["parameter"], &x, "")
+    };
+    let (settings, note) = match lines {
+        0..=2 => (banded(settings, table), "Shaded: confidence intervals."),
+        3..=MOST_LINES => (settings, ""),
+        _ => return None,
+    };
+    drawn(
+        "Estimates in each variant",
+        note,
+        &settings,
+        &[table],
+        names,
+    )
+}
+
+/// A study's statistics along its longest key of numbers, with a row of panels for each.
+pub fn study(table: &Table, names: &Names) -> Option<Drawn> {
+    const MOST_ROWS: usize = 8;
+    const MOST_COLUMNS: usize = 5;
+    let x = longest_numeric_key(table)?;
+    let along = rows_where(table, |row| row.key(&x).is_some_and(|it| !it.is_empty()));
+    let table = &rows_where(&along, |row| row.key("statistic") != Some("truth"));
+    let columns = ["parameter", "variable"]
+        .into_iter()
+        .find(|key| frame::levels(table, key).len() > 1);
+    let used: Vec<String> = [&*x, "statistic"]
+        .into_iter()
+        .chain(columns)
+        .map(String::from)
+        .collect();
+    let fits = frame::levels(table, "statistic").len() <= MOST_ROWS
+        && columns.is_none_or(|key| frame::levels(table, key).len() <= MOST_COLUMNS)
+        && frame::groups(table, &frame::keys_except(table, &used)).len() <= MOST_LINES;
+    let mut settings = FigureSettings {
+        x_label: None,
+        ..panels(&["statistic"], &x, "")
+    };
+    if let Some(key) = columns {
+        settings.rows = std::mem::take(&mut settings.panels);
+        settings.columns = Words::of(&[key]);
+    }
+    fits.then(|| drawn("Statistics of the study", "", &settings, &[table], names))?
+}
+
+fn longest_numeric_key(table: &Table) -> Option<String> {
+    let numeric = table
+        .key_names()
+        .iter()
+        .filter(|key| frame::is_numeric(table, key));
+    let longest = numeric.max_by_key(|key| frame::levels(table, key).len())?;
+    (frame::levels(table, longest).len() > 2).then(|| longest.clone())
+}
+
+/// A figure that is too large to draw, or has nothing to show, is left out.
+fn drawn(
+    title: &'static str,
+    description: &'static str,
+    settings: &FigureSettings,
+    tables: &[&Table],
+    names: &Names,
+) -> Option<Drawn> {
+    let figure = chart::build(settings, tables, names).ok()?;
+    let is_visible = figure.panels.iter().any(|panel| !panel.layers.is_empty());
+    is_visible.then_some(Drawn {
+        title,
+        description,
+        figure,
+    })
+}
+
+fn panels(keys: &[&str], x: &str, x_label: &str) -> FigureSettings {
+    FigureSettings {
+        panels: Words::of(keys),
+        x: Some(x.to_owned()),
+        x_label: Some(x_label.to_owned()),
+        ..FigureSettings::default()
+    }
+}
+
+fn each_column(table: &Table, x: &str, x_label: &str) -> Option<FigureSettings> {
+    let columns = table.value_names();
+    let panels_per_row = (x == "date").then_some(if columns.len() > 8 { 3 } else { 2 });
+    let settings = FigureSettings {
+        y: Words::of(columns),
+        panels_per_row,
+        ..panels(&[COLUMN], x, x_label)
+    };
+    (x != "date" || columns.len() <= MOST_SERIES).then_some(settings)
+}
+
+fn has_band(table: &Table) -> bool {
+    table.rows().any(|row| {
+        ["lower", "upper"]
+            .iter()
+            .all(|it| row.value(it).is_some_and(f64::is_finite))
+    })
+}
+
+fn band_note(table: &Table) -> &'static str {
+    if has_band(table) {
+        "Shaded: pointwise bands."
+    } else {
+        ""
+    }
+}
+
+fn banded(settings: FigureSettings, table: &Table) -> FigureSettings {
+    let [lower, upper] = ["lower", "upper"].map(|end| has_band(table).then(|| end.to_owned()));
+    FigureSettings {
+        lower,
+        upper,
+        ..settings
+    }
+}
+
+fn rows_where(table: &Table, keep: impl Fn(&Row<'_>) -> bool) -> Table {
+    frame::rebuilt(table, table.key_names().to_vec(), table.rows().filter(keep))
+}
+
+fn layer(label: &str, y: &str, mark: Mark) -> LayerSettings {
+    LayerSettings {
+        label: Some(label.to_owned()),
+        y: Words::of(&[y]),
+        mark: Some(mark),
+        ..LayerSettings::default()
+    }
+}
+
+/// Variables down and shocks across; for one shock, a panel for each variable.
+fn responses(table: &Table, periods: &str) -> FigureSettings {
+    let mut settings = panels(&[], "horizon", &format!("{periods} after the shock"));
+    settings.y_label = Some("Response, in each variable's units".to_owned());
+    match frame::levels(table, "shock")[..] {
+        [shock] => {
+            settings.panels = Words::of(&["variable"]);
+            settings.x_label = Some(format!(
+                "{periods} after the {} shock",
+                shock.replace('_', " ")
+            ));
+        }
+        _ => (settings.rows, settings.columns) = (Words::of(&["variable"]), Words::of(&["shock"])),
+    }
+    settings
+}
+
+/// Shocks often have their variables' names, so the word tells the columns from the rows.
+fn with_shocks(table: &Table, names: &Names) -> Names {
+    let mut names = names.clone();
+    frame::levels(table, "shock")
+        .into_iter()
+        .for_each(|shock| names.qualify("shock", shock));
+    names
+}
+
+fn matched(table: &Table, periods: &str, names: &Names) -> Option<Drawn> {
+    let banded = banded(FigureSettings::default(), table);
+    let target = LayerSettings {
+        lower: banded.lower,
+        upper: banded.upper,
+        ..layer("Data", "target", Mark::Line)
+    };
+    let mut layer_settings = vec![target, layer("Model", "model", Mark::Line)];
+    let mut tables = vec![table];
+    let used = rows_where(table, |row| row.value("matched") != Some(0.0));
+    // Impacts that the identification fixes are never matched, and need no marks.
+    if table
+        .rows()
+        .any(|row| row.value("matched") == Some(0.0) && row.key("horizon") != Some("0"))
+    {
+        layer_settings.push(layer("Matched points", "target", Mark::Points));
+        tables.push(&used);
+    }
+    let settings = FigureSettings {
+        layer: layer_settings,
+        ..responses(table, periods)
+    };
+    let note = if has_band(table) {
+        "Shaded: pointwise bands of the responses in the data."
+    } else {
+        ""
+    };
+    drawn(
+        "Responses in the data and in the model",
+        note,
+        &settings,
+        &tables,
+        &with_shocks(table, names),
+    )
+}
+
+/// A curve with its chosen point.
+fn chosen(
+    title: &'static str,
+    settings: FigureSettings,
+    y: &str,
+    table: &Table,
+    names: &Names,
+) -> Option<Drawn> {
+    let winners = rows_where(table, |row| row.value("chosen") == Some(1.0));
+    let layer = vec![layer("", y, Mark::Line), layer("Chosen", y, Mark::Points)];
+    drawn(
+        title,
+        "",
+        &FigureSettings { layer, ..settings },
+        &[table, &winners],
+        names,
+    )
+}

@@ -1,0 +1,338 @@
+//! What is shown of a stage's result with no settings. Many variants are summarised.
+
+use engine::{Error, Node, Result, Table};
+use report::page::Block;
+use report::{Content, Exhibit, Text};
+
+use super::drawings::{self, Drawn};
+use super::estimates::{self, MOST_SIDE_BY_SIDE};
+use super::pages::paragraph;
+use super::project::{Group, Project};
+use super::{counted, warnings};
+use crate::present::frame::{self, COLUMN};
+use crate::present::names::Names;
+use crate::present::pivot;
+use crate::present::selection::Words;
+use crate::present::table::TableSettings;
+
+/// With more variants than these, only the last one's figures are drawn.
+const MOST_DRAWN: usize = 4;
+const MOST_ROWS: usize = 60;
+const MOST_COLUMNS: usize = 14;
+/// The tables that say most, in the order in which their stages are shown. Others are folded away.
+const MAIN_TABLES: [&str; 3] = ["estimates", "summary", "irf"];
+
+/// Whether a stage has a result that no other part of the report shows.
+pub fn is_shown(group: &Group<'_>) -> bool {
+    let is_shown_elsewhere = matches!(
+        group.node().kind(),
+        "figure" | "table" | "compare" | "scorecard"
+    );
+    !is_shown_elsewhere && !group.table_names().is_empty()
+}
+
+/// Estimates come first and data last.
+pub fn precedence(group: &Group<'_>) -> usize {
+    let tables = group.table_names();
+    let main = MAIN_TABLES.iter().position(|name| tables.contains(name));
+    main.unwrap_or(MAIN_TABLES.len() + usize::from(tables.contains(&"series")))
+}
+
+/// The stage's title, or else its name and kind.
+pub fn heading(group: &Group<'_>) -> Text {
+    let what = match group.node().kind() {
+        "match" => "matched responses",
+        "select" => "choice of responses",
+        "monte_carlo" => "Monte Carlo study",
+        "irf" => "responses of a VAR",
+        "var" => "VAR",
+        "ingest" => "data as read",
+        "transform" => "series",
+        "simulate" => "simulated sample",
+        "omde" | "mde" => "minimum distance",
+        "pmd" => "projection minimum distance",
+        "gmm" => "GMM",
+        "bayes" => "posterior",
+        kind => &kind.replace('_', " "),
+    };
+    let default = || Text::code(group.name()).then(": ").then(what);
+    group
+        .node()
+        .labels()
+        .title
+        .as_deref()
+        .map_or_else(default, Text::new)
+}
+
+/// The name of the files of one `part` of a variant's result.
+pub fn file_name(group: &Group<'_>, part: &str, node: &Node) -> String {
+    let case = |node: &Node| {
+        let axes = group.axes();
+        let labels = axes
+            .iter()
+            .filter_map(|(axis, _)| node.axes().get(*axis).map(String::as_str));
+        (!axes.is_empty()).then(|| report::slug(&labels.collect::<Vec<_>>().join(" ")))
+    };
+    let earlier = group
+        .views
+        .iter()
+        .take_while(|view| view.node.name() != node.name());
+    let repeats = earlier.filter(|view| case(view.node) == case(node)).count();
+    let part = (!part.is_empty()).then(|| report::slug(part));
+    let parts = [
+        Some(group.slug.clone()),
+        part,
+        case(node),
+        (repeats > 0).then(|| (repeats + 1).to_string()),
+    ];
+    parts.into_iter().flatten().collect::<Vec<_>>().join("_")
+}
+
+/// The tables and figures of one stage.
+pub fn of(project: &Project<'_>, group: &Group<'_>) -> Result<Vec<Block>> {
+    let results = Results {
+        project,
+        group,
+        names: &project.chapters[group.chapter].names,
+    };
+    let description = group.node().labels().description.as_deref();
+    let mut blocks = paragraph(
+        &description
+            .map(|text| Text::new(text.trim()))
+            .unwrap_or_default(),
+    );
+    let (mut minor, mut left_out) = (Vec::new(), Vec::new());
+    for name in group
+        .table_names()
+        .into_iter()
+        .filter(|name| *name != "parameters")
+    {
+        let main = results.main(name)?;
+        if !main.is_empty() {
+            blocks.extend(main.into_iter().map(Block::from));
+        } else if let Some(exhibit) = results.plain(name)? {
+            minor.push(exhibit);
+        } else {
+            left_out.push(Text::code(&format!("{name}.csv")));
+        }
+    }
+    if minor.len() > 1
+        || (!minor.is_empty() && blocks.iter().any(|it| matches!(it, Block::Exhibit(_))))
+    {
+        let titles = Text::join(minor.iter().map(|exhibit| exhibit.title.clone()), "; ");
+        blocks.push(Block::Folded(
+            titles,
+            minor.into_iter().map(Block::from).collect(),
+        ));
+    } else {
+        blocks.extend(minor.into_iter().map(Block::from));
+    }
+    if !left_out.is_empty() {
+        let text = Text::from("Too large to show, in ")
+            .then(Text::code(&format!("outputs/{}/", group.name())));
+        blocks.push(Block::Links(
+            text.then(": ").then(Text::join(left_out, ", ")).then("."),
+            Vec::new(),
+        ));
+    }
+    // Beside every exhibit of a stage they would drown the page: they follow the first.
+    let warnings = Block::Warnings(warnings::bearing_on(
+        project,
+        group.views.iter().map(|view| view.node),
+    ));
+    match (
+        blocks
+            .iter_mut()
+            .find(|block| matches!(block, Block::Exhibit(_))),
+        warnings,
+    ) {
+        (Some(Block::Exhibit(first)), Block::Warnings(warnings)) => first.warnings = warnings,
+        (_, warnings) => blocks.insert(0, warnings),
+    }
+    Ok(blocks)
+}
+
+struct Results<'a> {
+    project: &'a Project<'a>,
+    group: &'a Group<'a>,
+    names: &'a Names,
+}
+
+impl Results<'_> {
+    /// The exhibits of a table that gets more than a plain listing.
+    fn main(&self, name: &str) -> Result<Vec<Exhibit>> {
+        let variants = self.group.having(name);
+        match name {
+            "estimates" => {
+                let (table, description) = estimates::table(self.group, self.names);
+                let footnotes = estimates::footnotes(&table);
+                let exhibit = self.exhibit(name, "Estimates".into(), Content::Table(table));
+                let mut exhibits = vec![Exhibit {
+                    description: description.into(),
+                    footnotes,
+                    ..exhibit
+                }];
+                if variants.len() > MOST_SIDE_BY_SIDE {
+                    let drawn = drawings::estimates(&self.group.gather(name)?, self.names);
+                    exhibits.extend(
+                        drawn
+                            .map(|drawn| self.figure("variants", drawn))
+                            .transpose()?,
+                    );
+                }
+                Ok(exhibits)
+            }
+            "summary" if self.group.node().kind() == "monte_carlo" => self.study(),
+            _ => {
+                let skipped = if variants.len() > MOST_DRAWN {
+                    variants.len() - 1
+                } else {
+                    0
+                };
+                let mut exhibits = Vec::new();
+                for (node, produced) in &variants[skipped..] {
+                    let table = produced.outcome.table(name).unwrap_or_default();
+                    let Some(drawn) = drawings::of(name, &table, self.periods(node), self.names)
+                    else {
+                        continue;
+                    };
+                    let mut exhibit = self.figure(name, drawn)?;
+                    exhibit.name = file_name(self.group, name, node);
+                    exhibit.title =
+                        Text::join([exhibit.title, self.group.case(node, self.names)], ": ");
+                    if skipped > 0 {
+                        let note = format!(
+                            "This is the last of {}; a `figure` stage can draw the others.",
+                            counted(variants.len(), "variant")
+                        );
+                        exhibit.description = Text::join([exhibit.description, note.into()], " ");
+                    }
+                    exhibits.push(exhibit);
+                }
+                Ok(exhibits)
+            }
+        }
+    }
+
+    fn study(&self) -> Result<Vec<Exhibit>> {
+        let summary = self.group.gather("summary")?;
+        let settings = TableSettings {
+            values: Words::of(&["value"]),
+            below: Some("std_error".to_owned()),
+            columns: Words::of(&["statistic"]),
+            ..TableSettings::default()
+        };
+        let counts = summary
+            .rows()
+            .filter_map(|row| row.value("replications"))
+            .filter(|count| count.is_finite());
+        let most = counted(counts.fold(0.0, f64::max) as usize, "replication");
+        let description = Text::from(format!("From up to {most}; simulation errors in brackets."));
+        let listed = |table: &Table, part: &str, title: Text| {
+            let exhibit = self.exhibit(
+                part,
+                title,
+                Content::Table(self.laid_out(&settings, table)?),
+            );
+            Some(Exhibit {
+                description: description.clone(),
+                ..exhibit
+            })
+        };
+        let drawn = drawings::study(&summary, self.names);
+        let mut exhibits: Vec<_> = drawn
+            .map(|it| self.figure("statistics", it))
+            .transpose()?
+            .into_iter()
+            .collect();
+        // Counts of outcomes have a key that no other statistic has, and so their own table.
+        let is_count = |row: &engine::Row<'_>| row.key("outcome").is_some_and(|it| !it.is_empty());
+        for (wanted, part, title) in [
+            (false, "summary", "Summary of the study"),
+            (true, "frequencies", "Frequencies"),
+        ] {
+            let rows = summary.rows().filter(|row| is_count(row) == wanted);
+            exhibits.extend(listed(
+                &frame::rebuilt(&summary, summary.key_names().to_vec(), rows),
+                part,
+                title.into(),
+            ));
+        }
+        Ok(exhibits)
+    }
+
+    /// A small table as it is. One without keys, of a few variants, reads better turned.
+    fn plain(&self, name: &str) -> Result<Option<Exhibit>> {
+        let variants = self.group.having(name);
+        let first = variants[0].1.outcome.table(name).unwrap_or_default();
+        if first.len() * variants.len() > MOST_ROWS {
+            return Ok(None);
+        }
+        let mut settings = TableSettings::default();
+        if first.key_names().is_empty() && variants.len() <= MOST_SIDE_BY_SIDE {
+            let axes: Vec<&str> = self
+                .group
+                .axes()
+                .into_iter()
+                .map(|(axis, _)| axis)
+                .collect();
+            (settings.rows, settings.columns) = (Words::of(&[COLUMN]), Words::of(&axes));
+        } else {
+            let axes = self.group.axes().into_iter().map(|(axis, _)| axis);
+            settings.rows = Words::of(&frame::distinct(
+                axes.chain(first.key_names().iter().map(String::as_str)),
+            ));
+        }
+        let table = self.laid_out(&settings, &self.group.gather(name)?);
+        let title = match name {
+            "shares" => "Shares of the distance".into(),
+            "counts" => "Failed and troubled runs".into(),
+            name => self.names.heading(name),
+        };
+        Ok(table.map(|table| self.exhibit(name, title, Content::Table(table))))
+    }
+
+    /// The table, unless it is empty or too large to read.
+    fn laid_out(&self, settings: &TableSettings, table: &Table) -> Option<report::table::Table> {
+        let table = pivot::build(settings, &[table], self.names).ok()?;
+        let fits =
+            (1..=MOST_ROWS).contains(&table.rows.len()) && table.columns.len() <= MOST_COLUMNS;
+        fits.then_some(table)
+    }
+
+    fn figure(&self, part: &str, drawn: Drawn) -> Result<Exhibit> {
+        let content = Content::Figure(drawn.figure.images().map_err(Error::failed)?);
+        Ok(Exhibit {
+            description: drawn.description.into(),
+            ..self.exhibit(part, drawn.title.into(), content)
+        })
+    }
+
+    fn exhibit(&self, part: &str, title: Text, content: Content) -> Exhibit {
+        let name = format!("{}_{}", self.group.slug, report::slug(part));
+        Exhibit {
+            sources: self.project.links([self.group.name()]),
+            ..Exhibit::new(name, title, content)
+        }
+    }
+
+    /// The unit of time of the nearest data behind a stage.
+    fn periods(&self, node: &Node) -> &'static str {
+        let behind = self.project.upstream(self.project.nodes_named(node.name()));
+        let data = behind.iter().filter(|view| view.node.kind() != "simulate");
+        let series = data
+            .filter_map(|view| view.produced?.outcome.table("series"))
+            .next();
+        let month = |index: usize| {
+            let date = series.as_ref()?.rows().nth(index)?.key("date")?;
+            let mut parts = date.split('-').map(|part| part.parse::<i32>().ok());
+            Some(12 * parts.next()?? + parts.next()??).filter(|_| date.ends_with("-01"))
+        };
+        match month(1).zip(month(0)).map(|(second, first)| second - first) {
+            Some(1) => "Months",
+            Some(3) => "Quarters",
+            Some(12) => "Years",
+            _ => "Periods",
+        }
+    }
+}

@@ -1,0 +1,142 @@
+//! A sentence on what each estimator found, computed from its `fit` table.
+
+use engine::{Row, Table};
+use report::page::Block;
+use report::{Text, number};
+
+use super::project::{Group, Project};
+use super::{counted, listed, results, warnings};
+use crate::present::frame;
+
+/// With more variants than these, one sentence speaks for all.
+const MOST_TOLD: usize = 4;
+
+/// The opening of a page that replicates no paper.
+pub fn of(project: &Project<'_>, groups: &[&Group<'_>]) -> Vec<Block> {
+    let groups: Vec<_> = groups
+        .iter()
+        .filter(|group| results::is_shown(group))
+        .collect();
+    let mut lines = Vec::new();
+    for group in groups
+        .iter()
+        .filter(|group| group.table_names().contains(&"estimates"))
+    {
+        let variants = group.having("fit");
+        if variants.len() > MOST_TOLD {
+            let fits = group.gather("fit").unwrap_or_default();
+            lines.push(Text::code(group.name()).then(": ").then(of_many(&fits)));
+            continue;
+        }
+        for (node, produced) in variants {
+            let fit = produced.outcome.table("fit").unwrap_or_default();
+            let text = fit
+                .rows()
+                .next()
+                .map(|row| of_one(row, node.kind() == "select"));
+            lines.extend(text.map(|text| Text::code(node.name()).then(": ").then(text)));
+        }
+    }
+    for group in groups
+        .iter()
+        .filter(|group| group.node().kind() == "monte_carlo")
+    {
+        let summary = group.gather("summary").unwrap_or_default();
+        lines.extend(coverage(&summary).map(|text| Text::code(group.name()).then(": ").then(text)));
+    }
+    if lines.is_empty() {
+        return Vec::new();
+    }
+    let nodes = groups
+        .iter()
+        .flat_map(|group| &group.views)
+        .map(|view| view.node);
+    vec![
+        Block::List(lines),
+        Block::Warnings(warnings::bearing_on(project, nodes)),
+    ]
+}
+
+fn of_one(fit: Row<'_>, is_choice: bool) -> Text {
+    let value = |name: &str| fit.value(name).filter(|value| value.is_finite());
+    let mut text = match (is_choice, value("responses"), value("horizon")) {
+        (true, Some(count), Some(last)) => {
+            format!(
+                "the criterion chose {} up to horizon {last}, and the fit to them",
+                counted(count as usize, "response")
+            )
+        }
+        (false, Some(count), Some(last)) => format!(
+            "the fit to {} up to horizon {last}",
+            counted(count as usize, "response")
+        ),
+        _ => "the fit".to_owned(),
+    };
+    text += if value("converged") == Some(0.0) {
+        " did not converge"
+    } else {
+        " converged"
+    };
+    if let Some(count) = value("on_bound").filter(|&count| count > 0.0) {
+        text += &format!(", with {} on a bound", counted(count as usize, "parameter"));
+    }
+    let mut text = Text::literal(&text).then(".");
+    for (name, words) in [
+        ("distance", " The distance is "),
+        ("log_likelihood", " The log-likelihood is "),
+    ] {
+        if let Some(value) = value(name) {
+            text = text.then(words).then(number::natural(value)).then(".");
+        }
+    }
+    if let [Some(statistic), Some(degrees), Some(p)] =
+        ["j_statistic", "j_df", "j_p_value"].map(value)
+    {
+        let p = if p < 0.001 {
+            "below 0.001.".to_owned()
+        } else {
+            format!("of {p:.3}.")
+        };
+        let degrees = format!(
+            " on {} of freedom, with a $p$-value ",
+            counted(degrees as usize, "degree")
+        );
+        text = text
+            .then(" $J$ is ")
+            .then(number::natural(statistic))
+            .then(degrees)
+            .then(p);
+    }
+    text
+}
+
+fn of_many(fits: &Table) -> String {
+    let count = |test: &dyn Fn(Row<'_>) -> bool| fits.rows().filter(|row| test(*row)).count();
+    let converged = count(&|row| row.value("converged") != Some(0.0));
+    let on_bound = count(&|row| row.value("on_bound").is_some_and(|count| count > 0.0));
+    let mut parts = vec![format!(
+        "{converged} of {} converged",
+        counted(fits.len(), "variant")
+    )];
+    parts.extend((on_bound > 0).then(|| format!("{on_bound} ended with a parameter on a bound")));
+    format!("{}.", listed(&parts))
+}
+
+/// The range of a study's coverage rates.
+fn coverage(summary: &Table) -> Option<String> {
+    let rows = summary
+        .rows()
+        .filter(|row| row.key("statistic") == Some("coverage"));
+    let rates: Vec<f64> = rows
+        .filter_map(|row| row.value("value"))
+        .filter(|rate| rate.is_finite())
+        .collect();
+    let ends = [
+        rates.iter().copied().reduce(f64::min)?,
+        rates.iter().copied().reduce(f64::max)?,
+    ];
+    let ends = frame::distinct(ends.map(|rate| format!("{:.0}%", 100.0 * rate))).join(" to ");
+    Some(format!(
+        "the intervals cover the true value in {ends} of the simulated samples."
+    ))
+}
