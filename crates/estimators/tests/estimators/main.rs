@@ -1,3 +1,4 @@
 //! Tests of the estimators against independent answers.
 
 mod equations;
+mod matching;

@@ -1,0 +1,72 @@
+//! The criteria of Hall, Inoue, Nason and Rossi for choosing responses. Both are minimised.
+
+use numerics::{Cholesky, Matrix};
+
+/// How the reward or charge for each response grows with the sample size `T`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Penalty {
+    /// `2`.
+    Aic,
+    /// `ln T`.
+    Sic,
+    /// `2 ln ln T`.
+    Hqc,
+    /// `ln √T`.
+    SicRoot,
+    /// `ln ln T`.
+    HqcHalf,
+    /// `ln ln √T`.
+    HqcRoot,
+}
+
+impl Penalty {
+    /// VIRSC's reward for each response. RIRSC's charge is this over `√T`.
+    pub fn at(self, sample_size: usize) -> f64 {
+        let log = (sample_size as f64).ln();
+        match self {
+            Self::Aic => 2.0,
+            Self::Sic => log,
+            Self::Hqc => 2.0 * log.ln(),
+            Self::SicRoot => log / 2.0,
+            Self::HqcHalf => log.ln(),
+            Self::HqcRoot => (log / 2.0).ln(),
+        }
+    }
+}
+
+/// What a search minimises over sets of responses `c`.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Criterion {
+    /// VIRSC: `J(c) - |c| reward`, which drops responses that the model gets wrong.
+    Valid {
+        /// For each response kept.
+        reward: f64,
+    },
+    /// RIRSC: `ln det(T C(c)) + |c| charge`, which drops responses that add no information.
+    Relevant {
+        /// For each response kept.
+        charge: f64,
+        /// The parameters whose block of the covariance `C` counts.
+        interest: Vec<usize>,
+        /// `T`.
+        sample_size: usize,
+    },
+}
+
+impl Criterion {
+    /// What is added to the measure of fit or precision for `size` responses.
+    pub fn penalty(&self, size: usize) -> f64 {
+        size as f64
+            * match self {
+                Self::Valid { reward } => -reward,
+                Self::Relevant { charge, .. } => *charge,
+            }
+    }
+}
+
+/// `ln det(T C[interest, interest])`, if that block is positive definite.
+pub fn log_det(covariance: &Matrix, interest: &[usize], sample_size: usize) -> Option<f64> {
+    let block = covariance.select(interest, interest);
+    let factor = Cholesky::new(&block).ok().filter(|_| block.is_finite())?;
+    Some(factor.log_det() + interest.len() as f64 * (sample_size as f64).ln())
+}

@@ -1,0 +1,143 @@
+//! The weighted distance as a function to minimise.
+
+use numerics::optimize::{Bounds, Objective};
+use numerics::{Form, Matrix, View, multiply};
+
+use super::Predictor;
+use super::weights::Weights;
+
+/// `r'Wr`. It remembers its last point, so that a change of `weights.scales` costs no solution.
+pub(super) struct Distance<'a> {
+    model: &'a mut dyn Predictor,
+    bounds: &'a Bounds,
+    target: Vec<f64>,
+    pub weights: Weights,
+    point: Vec<f64>,
+    known: Known,
+    /// `g`, `r` and `G` at the last point.
+    fitted: Vec<f64>,
+    pub misfit: Vec<f64>,
+    pub jacobian: Matrix,
+    /// `R r`, `R G` and `diag(w) R G`.
+    rotated_misfit: Vec<f64>,
+    rotated_jacobian: Matrix,
+    scaled_jacobian: Matrix,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Known {
+    Nothing,
+    Responses,
+    Derivatives,
+}
+
+impl<'a> Distance<'a> {
+    pub fn new(
+        model: &'a mut dyn Predictor,
+        bounds: &'a Bounds,
+        values: &[f64],
+        positions: &[usize],
+        weights: Weights,
+    ) -> Self {
+        model.focus(positions);
+        Self {
+            model,
+            bounds,
+            target: positions.iter().map(|&i| values[i]).collect(),
+            point: Vec::new(),
+            known: Known::Nothing,
+            fitted: vec![0.0; positions.len()],
+            misfit: vec![0.0; positions.len()],
+            jacobian: Matrix::default(),
+            rotated_misfit: vec![0.0; weights.scales.len()],
+            rotated_jacobian: Matrix::default(),
+            scaled_jacobian: Matrix::default(),
+            weights,
+        }
+    }
+
+    /// Makes `misfit` that of `theta`; false if the model has no responses there.
+    pub fn evaluate(&mut self, theta: &[f64]) -> bool {
+        if self.known != Known::Nothing && self.point == theta {
+            return true;
+        }
+        self.known = Known::Nothing;
+        if !self.model.responses(theta, &mut self.fitted) {
+            return false;
+        }
+        for ((misfit, target), fitted) in self.misfit.iter_mut().zip(&self.target).zip(&self.fitted)
+        {
+            *misfit = target - fitted;
+        }
+        self.weights.rotate(&self.misfit, &mut self.rotated_misfit);
+        theta.clone_into(&mut self.point);
+        self.known = Known::Responses;
+        true
+    }
+
+    /// Makes `misfit` and `jacobian` those of `theta`.
+    pub fn linearize(&mut self, theta: &[f64]) -> bool {
+        if !self.evaluate(theta) {
+            return false;
+        }
+        if self.known == Known::Derivatives {
+            return true;
+        }
+        if !self
+            .model
+            .jacobian(theta, &self.fitted, self.bounds, &mut self.jacobian)
+        {
+            self.known = Known::Nothing;
+            return false;
+        }
+        if let Some(rotation) = &self.weights.rotation {
+            self.rotated_jacobian
+                .set_product(Form::AB, rotation, &self.jacobian);
+        }
+        self.known = Known::Derivatives;
+        true
+    }
+
+    /// Writes `factor G'WG` at the point last linearised.
+    pub fn information(&mut self, factor: f64, out: &mut Matrix) {
+        let rotated = match self.weights.rotation {
+            Some(_) => &self.rotated_jacobian,
+            None => &self.jacobian,
+        };
+        self.scaled_jacobian
+            .reshape(rotated.nrows(), rotated.ncols());
+        for (j, column) in rotated.columns().enumerate() {
+            let scaled = self.scaled_jacobian.col_mut(j).iter_mut();
+            for ((scaled, slope), weight) in scaled.zip(column).zip(&self.weights.scales) {
+                *scaled = factor * weight * slope;
+            }
+        }
+        out.set_product(Form::AtB, &self.scaled_jacobian, rotated);
+    }
+}
+
+impl Objective for Distance<'_> {
+    fn cost(&mut self, theta: &[f64]) -> Option<f64> {
+        self.evaluate(theta).then(|| {
+            let terms = self.rotated_misfit.iter().zip(&self.weights.scales);
+            terms.map(|(misfit, weight)| weight * misfit * misfit).sum()
+        })
+    }
+
+    fn derivatives(&mut self, theta: &[f64], gradient: &mut [f64], curvature: &mut Matrix) -> bool {
+        if !self.linearize(theta) {
+            return false;
+        }
+        self.information(2.0, curvature);
+        let misfit = View::new(&self.rotated_misfit, self.rotated_misfit.len(), 1);
+        multiply(
+            gradient,
+            false,
+            -1.0,
+            Form::AtB,
+            misfit,
+            View::from(&self.scaled_jacobian),
+        );
+        true
+    }
+}

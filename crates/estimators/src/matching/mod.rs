@@ -1,0 +1,34 @@
+//! Estimation by matching impulse responses, and the choice of which responses to match.
+//!
+//! With estimated responses `γ`, their covariance `V` and a model's responses `g(θ)`, a fit on the
+//! positions `c` minimises `r'Wr`, where `r = γ[c] - g(θ)[c]`. `W` is always built from `V[c,c]`.
+
+mod criteria;
+mod derived;
+mod diagnostics;
+mod distance;
+mod error;
+mod exploration;
+mod indirect;
+mod inference;
+mod predictor;
+mod problem;
+mod screen;
+mod search;
+mod structural;
+mod tikhonov;
+mod weights;
+
+pub use criteria::{Criterion, Penalty, log_det};
+pub use derived::{Derived, DerivedError, DerivedSpec};
+pub use diagnostics::{Combination, Spectrum};
+pub use error::MatchError;
+pub use exploration::{LocalMinimum, ProfilePoint};
+pub use indirect::{Histories, Indirect};
+pub use inference::{Errors, JTest};
+pub use predictor::Predictor;
+pub use problem::{Fit, Problem, Target};
+pub use search::{Candidate, FitCache, Method, Search, Selection, Space};
+pub use structural::{Binding, Impulse, Observation, Size, Structural};
+pub use tikhonov::{AlphaChoice, log_grid};
+pub use weights::Weighting;

@@ -1,0 +1,317 @@
+//! Searches over sets of responses.
+
+use std::collections::HashMap;
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+
+use numerics::{Matrix, singular_values};
+use serde::{Deserialize, Serialize};
+
+use super::criteria::log_det;
+use super::{Criterion, Fit, JTest, MatchError, Predictor, Problem, screen};
+
+/// The first candidate within this of the minimum is chosen.
+pub(super) const TIE: f64 = 1e-6;
+/// A candidate is skipped if its Jacobian at the start has a smaller singular value.
+const UNIDENTIFIED: f64 = 1e-8;
+/// Up to this many groups every union is fitted, unless another method is asked for.
+const QUICK_GROUPS: usize = 8;
+const MOST_EXHAUSTIVE_GROUPS: usize = 16;
+const MOST_PRUNED_GROUPS: usize = 24;
+/// The number of fits of a greedy search is half the square of its groups.
+const MOST_GREEDY_GROUPS: usize = 200;
+/// Fits kept for other searches. Beyond this they are computed again, to bound the memory.
+const MOST_CACHED: usize = 1024;
+
+/// The candidates of a search. Positions are those of the target.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Space {
+    /// These sets, such as all responses up to each horizon.
+    Listed(Vec<Vec<usize>>),
+    /// Every union of `groups`, each together with `kept`.
+    Unions {
+        /// Disjoint sets of positions.
+        groups: Vec<Vec<usize>>,
+        /// What every candidate holds.
+        kept: Vec<usize>,
+        /// How to search; by default the most exact method that is quick.
+        method: Option<Method>,
+    },
+}
+
+/// How a space is searched.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Method {
+    /// Every candidate is fitted.
+    Exhaustive,
+    /// Branch and bound on the model linearised at the full fit; the best few are then fitted.
+    /// It is exact when the responses are linear in the parameters.
+    Pruned,
+    /// One group at a time is dropped while the criterion falls. It may miss the best candidate.
+    Greedy,
+}
+
+/// A set of responses that was fitted and scored.
+#[derive(Clone, Debug)]
+pub struct Candidate {
+    /// Its place in a list, or the groups in its union.
+    pub members: Vec<usize>,
+    /// Its fit.
+    pub fit: Arc<Fit>,
+    /// J for VIRSC, the log determinant for RIRSC.
+    pub measure: f64,
+    /// The measure with the penalty.
+    pub criterion: f64,
+    /// The J test, if the criterion needed it.
+    pub j_test: Option<JTest>,
+}
+
+/// The end of a search.
+#[derive(Clone, Debug)]
+pub struct Selection {
+    /// In order of place in the list, or of the bit mask of their groups.
+    pub candidates: Vec<Candidate>,
+    /// The position of the best among them.
+    pub chosen: usize,
+    /// Candidates that were unidentified or whose weights or covariance do not exist.
+    pub skipped: usize,
+    /// How the space was searched.
+    pub method: Method,
+}
+
+impl Selection {
+    /// The chosen candidate.
+    pub fn best(&self) -> &Candidate {
+        &self.candidates[self.chosen]
+    }
+}
+
+/// Fits shared by the searches of one problem. Each depends only on its positions, so the order
+/// in which searches run does not matter.
+#[derive(Debug, Default)]
+pub struct FitCache {
+    fits: Mutex<HashMap<Vec<usize>, Option<Arc<Fit>>>>,
+    first_jacobian: OnceLock<Matrix>,
+}
+
+/// A search among subsets of the responses of `full`.
+pub struct Search<'a> {
+    /// The estimator.
+    pub problem: &'a Problem<'a>,
+    /// The model.
+    pub model: &'a mut dyn Predictor,
+    /// The fit on all the responses, whose positions are in increasing order.
+    pub full: &'a Fit,
+    /// Must serve this problem alone.
+    pub cache: &'a FitCache,
+}
+
+impl Search<'_> {
+    /// Finds the candidate with the lowest criterion.
+    ///
+    /// # Errors
+    /// If the space is too large for the method, or no candidate can be scored.
+    pub fn run(&mut self, space: &Space, criterion: &Criterion) -> Result<Selection, MatchError> {
+        self.problem
+            .target
+            .covariance
+            .ok_or(MatchError::NoCovariance)?;
+        let (method, tried) = match space {
+            Space::Listed(sets) => {
+                let score = |(i, set): (usize, &Vec<usize>)| self.score(vec![i], set, criterion);
+                (
+                    Method::Exhaustive,
+                    sets.iter().enumerate().map(score).collect(),
+                )
+            }
+            Space::Unions {
+                groups,
+                kept,
+                method,
+            } => {
+                let method = self.method(*method, groups.len(), criterion)?;
+                (method, self.unions(method, groups, kept, criterion))
+            }
+        };
+        let count = tried.len();
+        let mut candidates: Vec<Candidate> = tried.into_iter().flatten().collect();
+        candidates.sort_by(|a, b| a.members.iter().rev().cmp(b.members.iter().rev()));
+        let chosen = first_best(&candidates).ok_or(MatchError::NoCandidate)?;
+        Ok(Selection {
+            skipped: count - candidates.len(),
+            candidates,
+            chosen,
+            method,
+        })
+    }
+
+    fn method(
+        &self,
+        asked: Option<Method>,
+        groups: usize,
+        criterion: &Criterion,
+    ) -> Result<Method, MatchError> {
+        let can_prune =
+            self.problem.weighting.is_efficient() || matches!(criterion, Criterion::Valid { .. });
+        let method = asked.unwrap_or(match groups {
+            0..=QUICK_GROUPS => Method::Exhaustive,
+            ..=MOST_PRUNED_GROUPS if can_prune => Method::Pruned,
+            _ => Method::Greedy,
+        });
+        let limit = match method {
+            Method::Exhaustive => MOST_EXHAUSTIVE_GROUPS,
+            Method::Pruned if !can_prune => return Err(MatchError::CannotPrune),
+            Method::Pruned => MOST_PRUNED_GROUPS,
+            Method::Greedy => MOST_GREEDY_GROUPS,
+        };
+        if groups > limit {
+            return Err(MatchError::SearchTooLarge { groups, limit });
+        }
+        Ok(method)
+    }
+
+    fn unions(
+        &mut self,
+        method: Method,
+        groups: &[Vec<usize>],
+        kept: &[usize],
+        criterion: &Criterion,
+    ) -> Vec<Option<Candidate>> {
+        let (problem, full) = (self.problem, self.full);
+        let mut score = |members: Vec<usize>| {
+            let mut positions = kept.to_vec();
+            positions.extend(members.iter().flat_map(|&group| &groups[group]));
+            positions.sort_unstable();
+            self.score(members, &positions, criterion)
+        };
+        let members = |mask: u32| (0..groups.len()).filter(|i| mask >> i & 1 == 1).collect();
+        match method {
+            Method::Exhaustive => {
+                let masks = u32::from(kept.is_empty())..1 << groups.len();
+                masks.map(members).map(score).collect()
+            }
+            Method::Pruned => {
+                let masks = screen::best_unions(problem, full, groups, kept, criterion);
+                masks.into_iter().map(members).map(score).collect()
+            }
+            Method::Greedy => drop_greedily(groups.len(), &mut score),
+        }
+    }
+
+    fn score(
+        &mut self,
+        members: Vec<usize>,
+        positions: &[usize],
+        criterion: &Criterion,
+    ) -> Option<Candidate> {
+        let fit = self.fit(positions)?;
+        let (measure, j_test) = match criterion {
+            Criterion::Valid { .. } => {
+                let test = self.problem.j_test(&fit)?;
+                (test.statistic, Some(test))
+            }
+            Criterion::Relevant {
+                interest,
+                sample_size,
+                ..
+            } => (log_det(&fit.covariance, interest, *sample_size)?, None),
+        };
+        let criterion = measure + criterion.penalty(positions.len());
+        Some(Candidate {
+            members,
+            fit,
+            measure,
+            criterion,
+            j_test,
+        })
+    }
+
+    fn fit(&mut self, positions: &[usize]) -> Option<Arc<Fit>> {
+        let cache = self.cache;
+        let fits = || cache.fits.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(known) = fits().get(positions) {
+            return known.clone();
+        }
+        let fit = if positions == self.full.positions {
+            Some(self.full.clone())
+        } else if self.is_identified(positions) {
+            self.problem.fit(self.model, positions).ok()
+        } else {
+            None
+        };
+        let fit = fit.filter(|fit| fit.unidentified.is_empty()).map(Arc::new);
+        let mut fits = fits();
+        if fits.len() < MOST_CACHED {
+            fits.insert(positions.to_vec(), fit.clone());
+        }
+        fit
+    }
+
+    fn is_identified(&mut self, positions: &[usize]) -> bool {
+        let cache = self.cache;
+        let jacobian = cache.first_jacobian.get_or_init(|| self.first_jacobian());
+        has_full_rank(&jacobian.select_rows(&rows_of(self.full, positions)))
+    }
+
+    /// The Jacobian at the start or, if the start is a degenerate point, at the full estimate.
+    fn first_jacobian(&mut self) -> Matrix {
+        let bounds = self.problem.bounds;
+        let start = bounds.clamped(self.problem.start);
+        let (mut at, mut jacobian) = (vec![0.0; self.full.positions.len()], Matrix::default());
+        self.model.focus(&self.full.positions);
+        let serves = self.model.responses(&start, &mut at)
+            && self.model.jacobian(&start, &at, bounds, &mut jacobian)
+            && has_full_rank(&jacobian);
+        if serves {
+            jacobian
+        } else {
+            self.full.jacobian.clone()
+        }
+    }
+}
+
+/// Where `positions` stand among those of `fit`.
+pub(super) fn rows_of(fit: &Fit, positions: &[usize]) -> Vec<usize> {
+    positions
+        .iter()
+        .map(|position| fit.positions.partition_point(|p| p < position))
+        .collect()
+}
+
+fn has_full_rank(jacobian: &Matrix) -> bool {
+    jacobian.nrows() >= jacobian.ncols()
+        && singular_values(jacobian).is_ok_and(|values| values.iter().all(|&v| v >= UNIDENTIFIED))
+}
+
+fn first_best(candidates: &[Candidate]) -> Option<usize> {
+    let least = candidates
+        .iter()
+        .map(|c| c.criterion)
+        .fold(f64::INFINITY, f64::min);
+    candidates
+        .iter()
+        .position(|candidate| candidate.criterion <= least + TIE)
+}
+
+/// The path of best candidates, from all groups down.
+fn drop_greedily(
+    groups: usize,
+    score: &mut impl FnMut(Vec<usize>) -> Option<Candidate>,
+) -> Vec<Option<Candidate>> {
+    let mut members: Vec<usize> = (0..groups).collect();
+    let mut path = vec![score(members.clone())];
+    loop {
+        let to_beat = path[path.len() - 1]
+            .as_ref()
+            .map_or(f64::INFINITY, |c| c.criterion);
+        let without =
+            |&dropped: &usize| members.iter().copied().filter(|&g| g != dropped).collect();
+        let smaller = members.iter().rev().map(without).filter_map(&mut *score);
+        match smaller.min_by(|a, b| a.criterion.total_cmp(&b.criterion)) {
+            Some(best) if best.criterion < to_beat => {
+                members.clone_from(&best.members);
+                path.push(Some(best));
+            }
+            _ => return path,
+        }
+    }
+}
