@@ -6,6 +6,7 @@ mod terminal;
 
 use std::path::PathBuf;
 use std::process::ExitCode;
+use std::sync::LazyLock;
 use std::thread;
 
 use clap::Parser;
@@ -13,6 +14,14 @@ use engine::{Error, Fault};
 
 /// Models and expressions are parsed by recursion, within stated limits.
 const STACK_BYTES: usize = 64 << 20;
+
+static VERSION: LazyLock<String> = LazyLock::new(|| {
+    format!(
+        "{} (build {})",
+        env!("CARGO_PKG_VERSION"),
+        commands::REGISTRY.build_id()
+    )
+});
 
 const EXAMPLES: &str = "\
 Examples:
@@ -25,7 +34,7 @@ Exit status: 0 done, 1 a stage or a check failed, 2 bad usage or bad input.";
 
 /// Estimate macroeconomic models by matching impulse responses, reproducibly.
 #[derive(Parser)]
-#[command(version, after_help = EXAMPLES)]
+#[command(version = VERSION.as_str(), after_help = EXAMPLES)]
 struct Cli {
     /// Run in this folder
     #[arg(short = 'C', global = true, value_name = "DIR")]

@@ -1,5 +1,6 @@
 //! One file for each command: its arguments and what it prints.
 
+mod archive;
 mod gc;
 mod graph;
 mod make;
@@ -7,6 +8,7 @@ mod read;
 mod schema;
 mod show;
 mod status;
+mod verify;
 mod why;
 mod worker;
 
@@ -17,7 +19,7 @@ use std::sync::LazyLock;
 
 use engine::{Overrides, Project, Registry, Result};
 
-static REGISTRY: LazyLock<Registry> = LazyLock::new(stages::registry);
+pub static REGISTRY: LazyLock<Registry> = LazyLock::new(stages::registry);
 
 #[derive(clap::Subcommand)]
 pub enum Command {
@@ -27,6 +29,8 @@ pub enum Command {
     Graph(graph::Args),
     Show(show::Args),
     Read(read::Args),
+    Verify(verify::Args),
+    Archive(archive::Args),
     Gc(gc::Args),
     Schema(schema::Args),
     #[command(hide = true)]
@@ -42,6 +46,8 @@ impl Command {
             Self::Graph(args) => args.run(),
             Self::Show(args) => args.run(),
             Self::Read(args) => args.run(),
+            Self::Verify(args) => args.run(),
+            Self::Archive(args) => args.run(),
             Self::Gc(args) => args.run(),
             Self::Schema(args) => args.run(),
             Self::Worker(args) => args.run(),

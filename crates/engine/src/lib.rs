@@ -21,7 +21,9 @@ mod setup;
 mod stage;
 mod store;
 mod table;
+mod verify;
 
+pub use archive::{ArchiveOptions, Packed};
 pub use context::Context;
 pub use error::{Error, Fault, Place, Result};
 pub use graph::Node;
@@ -36,6 +38,7 @@ pub use setup::{FileReader, Setup};
 pub use stage::{Outcome, Produced, Stage, Tables, tables_as_files};
 pub use store::Garbage;
 pub use table::{Row, Table, format_number, write_csv};
+pub use verify::{Verification, VerifyOptions, recorded_overrides};
 
 /// Changes whenever the source or the dependencies of this crate do.
 pub const FINGERPRINT: &str = env!("SOURCE_FINGERPRINT");

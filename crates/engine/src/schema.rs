@@ -12,12 +12,15 @@ use crate::{Labels, Registry};
 const VARY: &str = "Repeats the stage over a grid: a list (`vary.lags = [2, 4]`), a range \
 (`vary.horizon = { from = 1, to = 12 }`) or named cases (`vary.size.small = { lags = 2 }`).";
 
+const LIKE: &str = "An earlier stage of the same file, whose settings this one starts from.";
+
 impl Registry {
     /// The schema of a whole `pipeline.toml`. Each kind of stage is `definitions["stage.<kind>"]`.
     pub fn schema(&self) -> Value {
         let mut generator = SchemaSettings::draft07().into_generator();
         let mut common = Labels::json_schema(&mut generator).to_value()["properties"].take();
         common["vary"] = json!({ "type": "object", "description": VARY });
+        common["like"] = json!({ "type": "string", "description": LIKE });
         let names: Vec<&str> = self.kinds().iter().map(|kind| kind.name).collect();
         common["kind"] = json!({ "enum": names, "description": "What the stage does." });
         let mut kinds = Map::new();
@@ -27,9 +30,10 @@ impl Registry {
             for key in common.as_object().into_iter().flat_map(Map::keys) {
                 schema["properties"][key] = Value::Bool(true);
             }
-            // With `vary`, a required key may come from the grid.
+            // A required key may come from a grid or from another stage.
             if let Some(required) = schema.as_object_mut().and_then(|it| it.remove("required")) {
-                schema["if"] = json!({ "required": ["vary"] });
+                schema["if"] =
+                    json!({ "anyOf": [{ "required": ["vary"] }, { "required": ["like"] }] });
                 schema["else"] = json!({ "required": required });
             }
             cases.push(json!({

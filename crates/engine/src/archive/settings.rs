@@ -1,5 +1,7 @@
 //! `[archive]`: what only the author knows.
 
+use std::collections::BTreeMap;
+
 use schemars::JsonSchema;
 use serde::Deserialize;
 
@@ -29,7 +31,7 @@ pub(crate) struct ArchiveSettings {
     /// Whether the package covers all of the paper's numbers, all tables and figures, or a selection.
     pub coverage: Option<String>,
     /// For a stage or an output file, its number in the paper, as in `fit = "Table 2"`.
-    pub exhibits: std::collections::BTreeMap<String, String>,
+    pub exhibits: BTreeMap<String, String>,
     /// The works to cite, beside the data.
     pub references: Vec<String>,
     /// Further files or folders to pack, such as a codebook.
@@ -57,8 +59,8 @@ pub(crate) struct Source {
     pub licence: Option<String>,
     /// The citation.
     pub citation: Option<String>,
-    /// Why the files are withheld. This keeps them out of the package, with every stage's output
-    /// that is itself a data set made from them, and whatever a script wrote from them.
+    /// Why the files are withheld. This keeps them out of the package, with the data sets and
+    /// script outputs made from them, and the figures and reports that could show those.
     pub withheld: Option<String>,
     /// How long withheld data will be kept.
     pub kept_until: Option<String>,

@@ -6,6 +6,7 @@ mod needs;
 mod node;
 mod order;
 mod select;
+mod sources;
 
 use std::ops::Index;
 use std::path::{Path, PathBuf};

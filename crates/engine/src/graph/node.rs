@@ -113,6 +113,17 @@ impl Node {
             .map(String::as_str)
     }
 
+    /// The files that its settings name as inputs, as seen from the project.
+    pub(crate) fn files_declared(&self) -> impl Iterator<Item = String> {
+        self.draft.paths(Usage::Reads).map(|(_, path)| path)
+    }
+
+    pub(crate) fn is_report(&self) -> bool {
+        self.edges
+            .iter()
+            .any(|edge| edge.link.usage == Usage::Everything)
+    }
+
     /// The files outside its output folder that it writes, as seen from the project.
     pub(crate) fn files_written(&self) -> impl Iterator<Item = (&Link, String)> {
         self.draft.paths(Usage::Writes)

@@ -2,6 +2,7 @@
 
 mod includes;
 mod item;
+mod like;
 mod overrides;
 mod vary;
 
@@ -89,6 +90,8 @@ pub(crate) struct Pipeline {
     pub seed_place: Option<Place>,
     pub profiles: Vec<String>,
     pub archive: ArchiveSettings,
+    /// The top file as it was read, to find the line of a key.
+    pub top: Item,
     pub slurm: SlurmSettings,
 }
 
@@ -103,22 +106,23 @@ impl Pipeline {
         for assignment in &overrides.set {
             overrides::apply_assignment(assignment, &mut blocks, &mut files[0].content)?;
         }
+        let sections = files.iter().map(includes::File::section);
+        let sections: Vec<Section> = sections.collect::<Result<_>>()?;
+        like::copy_settings(&mut blocks, &sections)?;
         let top = &files[0];
         let seed = top
             .content
             .get("project")
             .and_then(|project| project.get("seed"));
         Ok(Self {
-            sections: files
-                .iter()
-                .map(includes::File::section)
-                .collect::<Result<_>>()?,
+            sections,
             blocks,
             seed: top.table::<ProjectSettings>("project")?.seed.unwrap_or(1),
             seed_place: seed.map(|seed| seed.place.clone()),
             profiles,
             archive: top.table("archive")?,
             slurm: top.table("slurm")?,
+            top: top.content.clone(),
         })
     }
 }

@@ -6,6 +6,7 @@ use std::sync::OnceLock;
 use std::time::{Instant, SystemTime};
 
 use super::key::Key;
+use super::machine::MACHINE;
 use super::study::Study;
 use crate::context::{Results, Scope, produce};
 use crate::graph::{Graph, Node, NodeId};
@@ -82,6 +83,7 @@ pub(super) fn compute(
         headline: outcome.headline_file().map(str::to_owned),
         written,
         seconds: start.elapsed().as_secs_f64() + study.seconds_elsewhere(),
+        machine: MACHINE.clone(),
     };
     store.put_record(&record)?;
     Ok((record, contents))

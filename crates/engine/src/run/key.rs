@@ -5,7 +5,6 @@ use std::collections::BTreeSet;
 use crate::Result;
 use crate::graph::{Graph, Node, NodeId};
 use crate::hash::Hash;
-use crate::link::Usage;
 use crate::store::Parts;
 
 pub(super) struct Key {
@@ -35,14 +34,10 @@ impl Key {
                 content(input).to_string(),
             );
         }
-        let is_report = node
-            .edges
-            .iter()
-            .any(|edge| edge.link.usage == Usage::Everything);
-        if node.kind_details().shows_labels || is_report {
+        if node.kind_details().shows_labels || node.is_report() {
             parts.insert("labels".to_owned(), labels(graph, node).to_string());
         }
-        if is_report {
+        if node.is_report() {
             parts.insert("pipeline".to_owned(), overview(graph, id).to_string());
         }
         let hash = hash(parts.iter());
@@ -131,4 +126,11 @@ pub(super) fn differences(old: &Parts, new: &Parts) -> Vec<String> {
         })
     };
     names.into_iter().filter_map(explain).collect()
+}
+
+/// Whether one of the [`differences`] lies in what the user wrote.
+pub(crate) fn is_about_sources(difference: &str) -> bool {
+    ["the file ", "the setting ", "the seed "]
+        .iter()
+        .any(|start| difference.starts_with(start))
 }

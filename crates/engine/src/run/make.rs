@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Mutex, OnceLock, PoisonError};
+use std::time::Instant;
 
 use super::compute::{Loaded, compute, decode};
 use super::key::Key;
@@ -198,6 +199,7 @@ impl<'a> Pass<'a> {
             return Ok(None);
         }
         observer.started(node);
+        let start = Instant::now();
         let site = match &self.run.options.executor {
             Executor::Slurm {
                 program,
@@ -224,7 +226,7 @@ impl<'a> Pass<'a> {
             return Err(unreadable());
         }
         let ending = Ending::Ran {
-            seconds: view.record.seconds,
+            seconds: start.elapsed().as_secs_f64(),
             warnings: view.record.warnings.clone(),
         };
         let _ = self.records[node.id.0].set(view.record);

@@ -2,6 +2,7 @@
 
 mod compute;
 mod key;
+mod machine;
 mod make;
 mod plan;
 mod queue;
@@ -14,6 +15,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 pub(crate) use compute::decode;
+pub(crate) use key::is_about_sources;
 pub(crate) use make::make;
 pub(crate) use plan::Plan;
 pub use plan::State;

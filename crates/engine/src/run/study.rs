@@ -95,7 +95,7 @@ impl<'a> Study<'a> {
         }
     }
 
-    /// What the replications that were found in the store would have taken here.
+    /// What the replications took, wherever and whenever they ran, less the wait for them.
     pub(super) fn seconds_elsewhere(&self) -> f64 {
         *self
             .seconds_elsewhere
@@ -119,6 +119,7 @@ impl<'a> Study<'a> {
             stage: self.stage,
             label: Hash::of(label.as_bytes()),
         };
+        let start = Instant::now();
         let mut stored = StoredStudy::open(self.store, identity, count);
         self.observer.replicated(self.node, stored.done(), count);
         let mut missing = stored.missing();
@@ -138,14 +139,13 @@ impl<'a> Study<'a> {
             }
             _ => {}
         }
-        let seconds = stored.seconds / self.cores.count as f64;
-        *self
+        let stored = self.compute_here(stored, &missing, compute)?;
+        let mut elsewhere = self
             .seconds_elsewhere
             .lock()
-            .unwrap_or_else(PoisonError::into_inner) += seconds;
-        Ok(self
-            .compute_here(stored, &missing, compute)?
-            .into_replications())
+            .unwrap_or_else(PoisonError::into_inner);
+        *elsewhere += stored.seconds - start.elapsed().as_secs_f64();
+        Ok(stored.into_replications())
     }
 
     fn compute_here(

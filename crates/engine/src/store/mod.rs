@@ -44,7 +44,9 @@ pub(crate) struct Record {
     pub written: Vec<(String, Hash)>,
     /// The folder of its blocks of replications, if it has any.
     pub studies: Hash,
+    /// The time that it took, summed over cores.
     pub seconds: f64,
+    pub machine: String,
 }
 
 impl Record {

@@ -10,6 +10,8 @@ use crate::{Error, Result};
 
 /// Slurm's own default.
 const USUAL_ARRAY_SIZE: usize = 1001;
+/// From "Job state codes" in squeue's manual.
+const FINAL_STATES: [&str; 10] = ["BF", "CA", "CD", "DL", "F", "NF", "OOM", "PR", "RV", "TO"];
 /// The program comes as an argument, so that no path needs quoting.
 const SCRIPT: &str = "#!/bin/sh\nexec \"$1\" worker \"$2\" \"$SLURM_ARRAY_TASK_ID\"\n";
 
@@ -76,16 +78,10 @@ pub(super) fn submit(
     }
 }
 
-/// Whether any task is still pending, running, suspended or completing.
+/// Whether any task may still run. By default squeue would hide one that is suspended or requeued.
 pub(super) fn is_queued(id: &str) -> Result<bool> {
     let mut command = Command::new("squeue");
-    command.args([
-        "--noheader",
-        "--format=%i",
-        "--states=PD,CF,R,S,CG",
-        "--jobs",
-        id,
-    ]);
+    command.args(["--noheader", "--format=%t", "--states=all", "--jobs", id]);
     // A user's own defaults would filter the list.
     let defaults =
         std::env::vars_os().filter(|(name, _)| name.to_string_lossy().starts_with("SQUEUE_"));
@@ -93,7 +89,9 @@ pub(super) fn is_queued(id: &str) -> Result<bool> {
         command.env_remove(name);
     }
     match run(&mut command) {
-        Ok(tasks) => Ok(!tasks.trim().is_empty()),
+        Ok(states) => Ok(states
+            .split_whitespace()
+            .any(|state| !FINAL_STATES.contains(&state))),
         // The controller forgets a job some minutes after its end.
         Err(error) if error.message().contains("Invalid job id") => Ok(false),
         Err(error) => Err(error),

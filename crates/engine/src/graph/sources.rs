@@ -1,0 +1,47 @@
+//! The files that a project starts from.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::{Graph, Node};
+use crate::paths;
+
+impl Graph {
+    /// Every file that some stage reads and none writes, with the stages that read it.
+    pub fn sources(&self) -> BTreeMap<String, Vec<&Node>> {
+        let written = self.nodes.iter().flat_map(Node::files_written);
+        let written: BTreeSet<String> = written.map(|(_, path)| path).collect();
+        let outputs = format!("{}/", paths::OUTPUTS);
+        let mut sources: BTreeMap<String, Vec<&Node>> = BTreeMap::new();
+        for node in &self.nodes {
+            // Preparing finds included files. If it fails, the settings still name the others.
+            let _ = self.prepared(node.id);
+            let read = node
+                .files_read()
+                .map(str::to_owned)
+                .chain(node.files_declared());
+            for path in BTreeSet::from_iter(read) {
+                if !written.contains(&path) && !path.starts_with(&outputs) {
+                    sources.entry(path).or_default().push(node);
+                }
+            }
+        }
+        sources
+    }
+
+    /// For each node, whether it reads one of `files`, itself or through other stages.
+    pub fn downstream_of(&self, files: &BTreeSet<String>) -> Vec<bool> {
+        let mut follows = vec![false; self.nodes.len()];
+        for (_, readers) in self
+            .sources()
+            .iter()
+            .filter(|(path, _)| files.contains(*path))
+        {
+            readers.iter().for_each(|node| follows[node.id.0] = true);
+        }
+        for node in &self.nodes {
+            let mut inputs = node.needs.iter().chain(&node.definitions);
+            follows[node.id.0] |= inputs.any(|id| follows[id.0]);
+        }
+        follows
+    }
+}
