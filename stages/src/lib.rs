@@ -2,6 +2,8 @@
 
 pub mod data;
 pub mod estimates;
+pub mod irf_result;
+pub mod irf_settings;
 pub mod kinds;
 pub mod present;
 

@@ -38,6 +38,16 @@ pub enum Error {
     /// The responses or their covariance are too large to represent.
     #[error("the responses overflow")]
     Overflow,
+    /// The work behind the covariance would not fit in memory.
+    #[error(
+        "{cells} responses for each of {columns} draws, rows or coefficients exceed the limit of 100 million numbers"
+    )]
+    TooLarge {
+        /// The number of responses.
+        cells: usize,
+        /// The number of draws, rows or coefficients.
+        columns: usize,
+    },
     /// Nearly every draw was set aside.
     #[error(
         "only {kept} of {tries} draws could be kept: {explosive} were explosive and {failed} \

@@ -28,7 +28,8 @@ pub use process::{StructuralVar, VarProcess};
 pub use projection::LocalProjection;
 pub use recipe::Recipe;
 pub use result::{
-    Bands, Covariance, CovarianceSource, DrawCounts, PointEstimatesOnly, Responses, ShockSize,
+    Bands, Covariance, CovarianceSource, DrawCounts, MAX_JOINT_CELLS, PointEstimatesOnly,
+    Responses, ShockSize,
 };
 pub use selection::{Selection, Shock};
 pub use var::{Criterion, Deterministic, Divisor, LagScores, Var, VarForm};

@@ -2,7 +2,8 @@
 
 use numerics::{Form, Lu, Matrix};
 
-use crate::{Covariance, CovarianceSource, Error, Identification, Responses, Selection};
+use crate::inference::Spread;
+use crate::{CovarianceSource, Error, Identification, Responses, Selection};
 use crate::{ShockSize, VarForm, regression};
 
 /// For each `h`, a regression of `y[t+h-1]` on the terms of a VAR. All use the same rows.
@@ -17,8 +18,8 @@ pub struct LocalProjection {
     pub identification: Identification,
     /// The reported responses.
     pub selection: Selection,
-    /// Scores this many periods apart get no weight. It is at least 1.
-    pub bandwidth: usize,
+    /// Scores this many periods apart get no weight. It is at least 1; `None` asks for no covariance.
+    pub bandwidth: Option<usize>,
     /// The confidence level of the bands.
     pub level: f64,
 }
@@ -39,35 +40,13 @@ impl LocalProjection {
         let fits = self.regress(data)?;
         let (usable, n) = fits.leverage.shape();
         let root = self.covariance_root(&fits.residuals[0])?;
-        let to_selected = self.selector(&root);
-        let impact = &root * &to_selected;
-
-        let mut values = vec![0.0; self.selection.cells(n)];
+        let impact = &root * &self.selector(&root);
         let mut stacked = Vec::new();
-        fits.slopes
-            .iter()
-            .for_each(|slope| stack(&(slope * &impact), &mut stacked));
-        self.selection.report(&stacked, 1, &mut values);
-
-        let to_shocks = Lu::new(&root).map_err(|_| Error::Unidentified)?.inverse();
-        let shocks = fits.residuals[0].mul_t(&to_shocks);
-        let loadings = &fits.leverage * &impact;
-        let mut scores = Matrix::zeros(values.len(), usable);
-        for t in 0..usable {
-            let change = &(&root * &self.root_change(&shocks.row(t), usable)) * &to_selected;
-            stacked.clear();
-            for (h, slope) in fits.slopes.iter().enumerate() {
-                let mut score = slope * &change;
-                if h > 0 {
-                    let residual = fits.residuals[h - 1].view(t..t + 1, 0..n);
-                    let loading = loadings.view(t..t + 1, 0..impact.ncols());
-                    score.add_product(1.0, Form::AtB, residual, loading);
-                }
-                stack(&score, &mut stacked);
-            }
-            self.selection.report(&stacked, 1, scores.col_mut(t));
+        for slope in &fits.slopes {
+            stack(&(slope * &impact), &mut stacked);
         }
-
+        let mut values = vec![0.0; self.selection.cells(n)];
+        self.selection.report(&stacked, 1, &mut values);
         let layout = self.selection.layout(&self.form.variables);
         let is_fixed = |h, variable, shock| h == 0 && self.identification.fixes(variable, shock);
         let mut responses = Responses {
@@ -77,14 +56,43 @@ impl LocalProjection {
             paths: self.selection.paths.clone(),
             ..Responses::new(layout, values, self.identification.shock_size())
         };
-        let bandwidth = self.bandwidth.min(usable);
-        let covariance = Covariance {
-            matrix: regression::newey_west(&scores, bandwidth),
-            source: CovarianceSource::Hac { bandwidth },
-            delta_rank: None,
-        };
-        responses.set_covariance(covariance, self.level)?;
+        if let Some(bandwidth) = self.bandwidth {
+            let spread = Spread::newey_west(&self.scores(&fits, &root)?, bandwidth);
+            responses.set_spread(
+                &spread,
+                CovarianceSource::Hac { bandwidth },
+                None,
+                self.level,
+            )?;
+        }
         Ok(responses)
+    }
+
+    /// Column `t` is what row `t` adds to the error of the responses, to first order.
+    fn scores(&self, fits: &Fits, root: &Matrix) -> Result<Matrix, Error> {
+        let (usable, n) = fits.leverage.shape();
+        Spread::check_size(self.selection.cells(n), usable)?;
+        let to_shocks = Lu::new(root).map_err(|_| Error::Unidentified)?.inverse();
+        let shocks = fits.residuals[0].mul_t(&to_shocks);
+        let to_selected = self.selector(root);
+        let loadings = &fits.leverage * &(root * &to_selected);
+        let mut scores = Matrix::zeros(self.selection.cells(n), usable);
+        let mut stacked = Vec::new();
+        for t in 0..usable {
+            let change = &(root * &self.root_change(&shocks.row(t), usable)) * &to_selected;
+            stacked.clear();
+            for (h, slope) in fits.slopes.iter().enumerate() {
+                let mut score = slope * &change;
+                if h > 0 {
+                    let residual = fits.residuals[h - 1].view(t..t + 1, 0..n);
+                    let loading = loadings.view(t..t + 1, 0..loadings.ncols());
+                    score.add_product(1.0, Form::AtB, residual, loading);
+                }
+                stack(&score, &mut stacked);
+            }
+            self.selection.report(&stacked, 1, scores.col_mut(t));
+        }
+        Ok(scores)
     }
 
     fn regress(&self, data: &Matrix) -> Result<Fits, Error> {

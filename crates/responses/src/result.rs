@@ -6,6 +6,9 @@ use serde::{Deserialize, Serialize};
 
 use crate::{Layout, PathMap, Recipe, StructuralVar};
 
+/// Beyond this many responses only their standard errors are kept, not their joint covariance.
+pub const MAX_JOINT_CELLS: usize = 4000;
+
 /// Impulse responses estimated from data.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Responses {
@@ -15,7 +18,7 @@ pub struct Responses {
     pub values: Vec<f64>,
     /// Whether the identification fixes each response. Such a one has no variance.
     pub fixed: Vec<bool>,
-    /// The joint covariance, if it was asked for.
+    /// The joint covariance, if it was asked for and there are at most [`MAX_JOINT_CELLS`] cells.
     pub covariance: Option<Covariance>,
     /// Pointwise confidence bands, if they were asked for.
     pub bands: Option<Bands>,
@@ -95,6 +98,8 @@ pub struct DrawCounts {
 pub struct Bands {
     /// The confidence level, such as 0.95.
     pub level: f64,
+    /// The standard error of each cell.
+    pub std_errors: Vec<f64>,
     /// The lower end for each cell.
     pub lower: Vec<f64>,
     /// The upper end for each cell.
@@ -119,9 +124,13 @@ impl Responses {
         }
     }
 
-    /// The standard error of each cell, if there is a covariance.
+    /// The standard error of each cell, if it is known.
     pub fn std_errors(&self) -> Option<Vec<f64>> {
-        self.covariance.as_ref().map(Covariance::std_errors)
+        let of_bands = || self.bands.as_ref().map(|bands| bands.std_errors.clone());
+        self.covariance
+            .as_ref()
+            .map(Covariance::std_errors)
+            .or_else(of_bands)
     }
 }
 

@@ -2,6 +2,11 @@
 
 pub mod command;
 pub mod ingest;
+pub mod irf;
+pub mod local_projection;
+pub mod observed_shock;
+pub mod read_irf;
+pub mod var;
 pub mod transform;
 pub mod compare;
 pub mod scorecard;
@@ -12,6 +17,11 @@ pub(crate) fn register(registry: &mut Registry, code: &[&str]) {
     registry.add::<ingest::Ingest>(code);
     registry.add::<transform::Transform>(code);
     registry.add::<command::Command>(code);
+    registry.add::<var::VarStage>(code);
+    registry.add::<irf::IrfStage>(code);
+    registry.add::<local_projection::LocalProjectionStage>(code);
+    registry.add::<observed_shock::ObservedShockStage>(code);
+    registry.add::<read_irf::ReadIrfStage>(code);
     registry.add::<compare::Compare>(code);
     registry.add::<scorecard::Scorecard>(code);
 }

@@ -5,8 +5,9 @@
 
 use numerics::{Matrix, Stream};
 
+use super::Spread;
 use crate::lanes::{self, Source};
-use crate::{Error, Recipe, Var, regression};
+use crate::{Error, Recipe, Var};
 
 /// The step of the central differences, in standard errors. It is the same in any units, and
 /// leaves about ten correct digits.
@@ -14,7 +15,7 @@ const STEP: f64 = 2e-5;
 
 /// The delta-method covariance `D D'`, where each column of `D` is the derivative of the responses
 /// along one of the estimates' independent errors. So it serves every identification.
-pub(super) fn delta(var: &Var, recipe: &Recipe) -> Result<Matrix, Error> {
+pub(super) fn delta(var: &Var, recipe: &Recipe) -> Result<Spread, Error> {
     let (form, rows) = (var.form(), var.data().nrows());
     let (n, k) = (form.variables.len(), form.regressors());
     let root = var.factor().block(k..k + n, k..k + n);
@@ -27,6 +28,7 @@ pub(super) fn delta(var: &Var, recipe: &Recipe) -> Result<Matrix, Error> {
         errors.extend((k..k + from).map(|to| (from, to, usable.sqrt().recip())));
         errors.push((from, k + from, (2.0 * usable).sqrt().recip()));
     }
+    Spread::check_size(recipe.cells(), errors.len())?;
     let side = |draw: usize| if draw.is_multiple_of(2) { 1.0 } else { -1.0 };
     let mut perturb = |draw: usize, factor: &mut Matrix| {
         if let Some(&(from, to, size)) = errors.get(draw / 2) {
@@ -44,8 +46,11 @@ pub(super) fn delta(var: &Var, recipe: &Recipe) -> Result<Matrix, Error> {
         }
         draw.index + 1 < 2 * errors.len()
     });
-    let covariance = || regression::outer_products(&differences, (2.0 * STEP).powi(-2));
-    is_finite.then(covariance).ok_or(Error::Overflow)
+    let spread = Spread {
+        root: differences,
+        factor: (2.0 * STEP).powi(-2),
+    };
+    is_finite.then_some(spread).ok_or(Error::Overflow)
 }
 
 /// Replaces `[Lyx, Lyy]` by a draw around it.

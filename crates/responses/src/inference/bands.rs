@@ -1,10 +1,13 @@
-//! Confidence bands, and the covariance of random draws.
+//! From draws or scores to a covariance and confidence bands.
 
 use numerics::{Matrix, distributions::normal_quantile, stats};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::{Bands, Covariance, CovarianceSource, Error, Responses, regression};
+use crate::{Bands, Covariance, CovarianceSource, Error, MAX_JOINT_CELLS, Responses};
+
+/// The most numbers that the draws or scores behind a covariance may hold: 800 MB.
+const MAX_ROOT_ENTRIES: usize = 100_000_000;
 
 /// How a pointwise band is drawn.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
@@ -26,32 +29,115 @@ pub struct Confidence {
     pub kind: BandKind,
 }
 
-impl Responses {
-    /// Sets the covariance, with normal bands at `level`.
-    pub fn set_covariance(&mut self, covariance: Covariance, level: f64) -> Result<(), Error> {
-        let errors = covariance.std_errors();
-        if !covariance
-            .matrix
-            .diagonal()
-            .iter()
-            .all(|variance| variance.is_finite())
-        {
-            return Err(Error::Overflow);
-        }
+impl Bands {
+    /// The values, plus and minus the normal quantile of `level` times their standard errors.
+    pub fn normal(values: &[f64], std_errors: Vec<f64>, level: f64) -> Self {
         let z = normal_quantile(0.5 + level / 2.0);
         let ends = |z: f64| {
-            self.values
+            values
                 .iter()
-                .zip(&errors)
+                .zip(&std_errors)
                 .map(|(v, e)| v + z * e)
                 .collect()
         };
-        self.bands = Some(Bands {
+        Self {
             level,
             lower: ends(-z),
             upper: ends(z),
+            std_errors,
+        }
+    }
+}
+
+/// A covariance in the form `factor * root root'`.
+pub(crate) struct Spread {
+    pub root: Matrix,
+    pub factor: f64,
+}
+
+impl Spread {
+    /// Refuses a root of this shape if it would not fit in memory.
+    pub fn check_size(cells: usize, columns: usize) -> Result<(), Error> {
+        match cells.saturating_mul(columns) <= MAX_ROOT_ENTRIES {
+            true => Ok(()),
+            false => Err(Error::TooLarge { cells, columns }),
+        }
+    }
+
+    /// Newey and West's `sum over t, s of max(0, 1 - |t - s| / bandwidth) psi[t] psi[s]'`, where
+    /// `psi[t]` is column `t` of `scores`.
+    ///
+    /// Two periods share `bandwidth - |t - s|` windows of that length, so this is the sum of the
+    /// outer products of the windows' totals, over the bandwidth.
+    pub fn newey_west(scores: &Matrix, bandwidth: usize) -> Self {
+        let (cells, periods) = scores.shape();
+        let mut windows = Matrix::zeros(cells, periods + bandwidth - 1);
+        for (period, score) in scores.columns().enumerate() {
+            for window in period..period + bandwidth {
+                numerics::axpy(1.0, score, windows.col_mut(window));
+            }
+        }
+        Self {
+            root: windows,
+            factor: 1.0 / bandwidth as f64,
+        }
+    }
+
+    fn std_errors(&self) -> Vec<f64> {
+        let mut squares = vec![0.0; self.root.nrows()];
+        for column in self.root.columns() {
+            squares
+                .iter_mut()
+                .zip(column)
+                .for_each(|(sum, entry)| *sum += entry * entry);
+        }
+        squares
+            .iter()
+            .map(|sum| (self.factor * sum).sqrt())
+            .collect()
+    }
+
+    /// The covariance, exactly symmetric, at little over half the cost of a product.
+    fn matrix(&self) -> Matrix {
+        const PANEL: usize = 96;
+        let (size, depth) = self.root.shape();
+        let mut product = Matrix::zeros(size, size);
+        let mut panel = Matrix::default();
+        for start in (0..size).step_by(PANEL) {
+            let end = size.min(start + PANEL);
+            let rows = |last: usize| self.root.view(start..last, 0..depth);
+            panel.set_product(numerics::Form::ABt, rows(size), rows(end));
+            for i in start..size {
+                for j in start..end.min(i + 1) {
+                    let entry = self.factor * panel[(i - start, j - start)];
+                    product[(i, j)] = entry;
+                    product[(j, i)] = entry;
+                }
+            }
+        }
+        product
+    }
+}
+
+impl Responses {
+    /// Sets the covariance, with normal bands at `level`.
+    pub(crate) fn set_spread(
+        &mut self,
+        spread: &Spread,
+        source: CovarianceSource,
+        delta_rank: Option<usize>,
+        level: f64,
+    ) -> Result<(), Error> {
+        let errors = spread.std_errors();
+        if !errors.iter().all(|error| error.is_finite()) {
+            return Err(Error::Overflow);
+        }
+        self.covariance = (errors.len() <= MAX_JOINT_CELLS).then(|| Covariance {
+            matrix: spread.matrix(),
+            source,
+            delta_rank,
         });
-        self.covariance = Some(covariance);
+        self.bands = Some(Bands::normal(&self.values, errors, level));
         Ok(())
     }
 
@@ -73,28 +159,24 @@ impl Responses {
             numerics::axpy(1.0 / count as f64, draws.col(draw), &mut mean);
         }
         (0..count).for_each(|draw| numerics::axpy(-1.0, &mean, draws.col_mut(draw)));
-        let covariance = Covariance {
-            matrix: regression::outer_products(&draws, 1.0 / (count - 1) as f64),
-            source,
-            delta_rank,
+        let spread = Spread {
+            root: draws,
+            factor: 1.0 / (count - 1) as f64,
         };
-        self.set_covariance(covariance, level)?;
-        self.bands = percentiles.or(self.bands.take());
+        self.set_spread(&spread, source, delta_rank, level)?;
+        if let (Some(bands), Some(ends)) = (&mut self.bands, percentiles) {
+            (bands.lower, bands.upper) = ends;
+        }
         Ok(())
     }
 }
 
-fn percentiles(draws: &Matrix, level: f64) -> Bands {
+fn percentiles(draws: &Matrix, level: f64) -> (Vec<f64>, Vec<f64>) {
     let ends = |cell: usize| {
         let mut values = draws.row(cell);
         values.sort_unstable_by(f64::total_cmp);
         let quantile = |share: f64| stats::quantile_of_sorted(&values, share);
         (quantile(0.5 - level / 2.0), quantile(0.5 + level / 2.0))
     };
-    let (lower, upper) = (0..draws.nrows()).map(ends).unzip();
-    Bands {
-        level,
-        lower,
-        upper,
-    }
+    (0..draws.nrows()).map(ends).unzip()
 }

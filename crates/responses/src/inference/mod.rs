@@ -7,10 +7,11 @@ use numerics::{Matrix, Seed};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+pub(crate) use bands::Spread;
 pub use bands::{BandKind, Confidence};
 
 use crate::lanes::{self, Resampling, Source};
-use crate::{Covariance, CovarianceSource, DrawCounts, Error, Identification, Recipe};
+use crate::{CovarianceSource, DrawCounts, Error, Identification, Recipe};
 use crate::{Responses, Selection, StructuralVar, Var};
 
 /// A run of draws gives up after this many tries for each draw asked for.
@@ -49,8 +50,8 @@ pub enum Method<'a> {
 pub struct KnownVar {
     /// Any matrix `P` such that `P P'` is the covariance of the innovations.
     pub impact: Matrix,
-    /// `[A_1 ... A_p]`, if it is known too.
-    pub coefficients: Option<Matrix>,
+    /// `[A_1 ... A_p]`, with as many lags as the fit.
+    pub coefficients: Matrix,
 }
 
 /// What becomes of a draw whose VAR has a root on or outside the unit circle.
@@ -143,12 +144,9 @@ impl Var {
         let (drawn, source): (_, fn(DrawCounts) -> CovarianceSource) = match inference.method {
             Method::Delta(known) => {
                 let known = known.map(|known| self.with_known(known)).transpose()?;
-                let covariance = Covariance {
-                    matrix: asymptotic::delta(known.as_ref().unwrap_or(self), recipe)?,
-                    source: CovarianceSource::Delta,
-                    delta_rank,
-                };
-                return responses.set_covariance(covariance, inference.confidence.level);
+                let spread = asymptotic::delta(known.as_ref().unwrap_or(self), recipe)?;
+                let level = inference.confidence.level;
+                return responses.set_spread(&spread, CovarianceSource::Delta, delta_rank, level);
             }
             Method::Bootstrap(seed) => {
                 let drawn = bootstrap(&mut |draw, picks| {
@@ -191,6 +189,7 @@ impl Var {
         source: Source<'_>,
         inference: Inference<'_>,
     ) -> Result<(Matrix, DrawCounts), Error> {
+        Spread::check_size(recipe.cells(), inference.draws)?;
         let (wanted, tries) = (inference.draws, inference.draws * TRIES_PER_DRAW);
         let mut kept = Vec::with_capacity(recipe.cells() * wanted);
         let mut counts = DrawCounts::default();

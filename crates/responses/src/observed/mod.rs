@@ -8,9 +8,9 @@ use numerics::{Matrix, Seed};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::inference::TRIES_PER_DRAW;
-use crate::{Confidence, Covariance, CovarianceSource, Criterion, DrawCounts, Error, Layout};
-use crate::{PathMap, Responses, ShockSize, regression};
+use crate::inference::{Spread, TRIES_PER_DRAW};
+use crate::{Confidence, CovarianceSource, Criterion, DrawCounts, Error, Layout};
+use crate::{PathMap, Responses, ShockSize};
 use design::Fit;
 use plan::Plan;
 
@@ -42,16 +42,6 @@ pub enum Estimator {
 }
 
 impl Estimator {
-    /// Whether it takes lags of any variable.
-    pub fn has_lags(self) -> bool {
-        !matches!(self, Self::Parsimonious | Self::Dl)
-    }
-
-    /// Whether it takes variables beside the one that responds.
-    pub fn has_controls(self) -> bool {
-        self.has_lags() && self != Self::Ardl
-    }
-
     /// Whether the number of the shock's own lags is a choice.
     pub fn lags_the_shock(self) -> bool {
         matches!(self, Self::Ardl | Self::Vardl)
@@ -145,6 +135,10 @@ impl ObservedShock {
             confidence,
         }) = uncertainty
         {
+            Spread::check_size(
+                responses.values.len(),
+                bootstrap.map_or(rows, |(_, draws)| draws),
+            )?;
             let by_rows = (0.75 * (rows as f64).cbrt()) as usize;
             let span = span.unwrap_or(self.horizon.max(by_rows) + 1).min(rows);
             if let Some((seed, draws)) = bootstrap {
@@ -156,15 +150,12 @@ impl ObservedShock {
                     confidence,
                 )?;
             } else {
-                let covariance = Covariance {
-                    matrix: regression::newey_west(
-                        &self.scores(&plan, data, &fits, &responses.values),
-                        span,
-                    ),
-                    source: CovarianceSource::Hac { bandwidth: span },
-                    delta_rank: None,
-                };
-                responses.set_covariance(covariance, confidence.level)?;
+                let scores = self.scores(&plan, data, &fits, &responses.values);
+                let (spread, source) = (
+                    Spread::newey_west(&scores, span),
+                    CovarianceSource::Hac { bandwidth: span },
+                );
+                responses.set_spread(&spread, source, None, confidence.level)?;
             }
         }
         Ok((responses, plan.orders))

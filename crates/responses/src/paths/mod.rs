@@ -65,6 +65,25 @@ impl PathMap {
         })
     }
 
+    /// The map that leaves these paths as they are.
+    pub fn identity(paths: &[String]) -> Self {
+        Self {
+            inputs: paths.to_vec(),
+            outputs: paths.to_vec(),
+            paths: (0..paths.len()).map(Path::of).collect(),
+        }
+    }
+
+    /// The map to the running sum of each output.
+    pub fn cumulated(mut self) -> Self {
+        self.paths = self
+            .paths
+            .into_iter()
+            .map(|path| path.cumulated(1))
+            .collect();
+        self
+    }
+
     /// The names of the paths that the map reads.
     pub fn inputs(&self) -> &[String] {
         &self.inputs

@@ -107,10 +107,9 @@ impl Var {
         let mut fit = self.clone();
         let scale = self.form.divisor_for(self.data.nrows()).sqrt();
         fit.factor.set_block(k, k, &(root.lower() * scale));
-        if let Some(coefficients) = &known.coefficients {
-            let lags = self.factor.block(terms..k, terms..k);
-            fit.factor.set_block(k, terms, &(coefficients * &lags));
-        }
+        let lags = self.factor.block(terms..k, terms..k);
+        fit.factor
+            .set_block(k, terms, &(&known.coefficients * &lags));
         Ok(fit)
     }
 

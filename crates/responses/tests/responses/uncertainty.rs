@@ -71,7 +71,7 @@ fn newey_west_finds_the_spread_of_cholesky_projections() {
         form: form(2, 2, Deterministic::Constant),
         identification: Identification::Cholesky,
         selection: Selection::all(&names(2), 3),
-        bandwidth: 4,
+        bandwidth: Some(4),
         level: 0.95,
     };
     let estimate = |seed| projection.estimate(&sample(2, 600, seed)).unwrap();
@@ -107,7 +107,7 @@ fn the_delta_covariance_can_be_taken_at_known_values() {
     let var = Var::fit(form(2, 0, Deterministic::Constant), sample(2, 100, 1)).unwrap();
     let known = KnownVar {
         impact: Matrix::from_rows(&[[1.0, 0.0], [0.5, 1.0]]),
-        coefficients: None,
+        coefficients: Matrix::zeros(2, 0),
     };
     let (all, delta) = (
         Selection::all(&names(2), 0),
@@ -171,7 +171,7 @@ fn the_stability_test_agrees_with_the_eigenvalues() {
     let mut seen = [0; 2];
     for seed in 0..60 {
         let mut process = process(4);
-        (0..4).for_each(|i| process.coefficients[(i, i)] = 1.31);
+        (0..4).for_each(|i| process.coefficients[(i, i)] = 1.2 + 0.002 * seed as f64);
         let data = process.simulate(&Matrix::zeros(2, 4), &normals(60, 4, seed));
         let var = Var::fit(form(4, 3, Deterministic::Constant), data).unwrap();
         // Residuals in their own order rebuild the sample, so each draw is the fit itself.

@@ -1,0 +1,169 @@
+//! The CSV files of responses and of their covariance.
+
+use csv::StringRecord;
+use engine::{Error, Result};
+use numerics::{Matrix, SymmetricEigen};
+
+use crate::irf_settings::MAX_PERIODS;
+
+const HEADER: &str = "start with the line `shock,variable,horizon,value,std_error`";
+
+/// One response as the file gives it. A missing number is NaN.
+pub(super) struct Entry {
+    pub line: usize,
+    pub shock: String,
+    pub variable: String,
+    pub horizon: usize,
+    pub value: f64,
+    pub std_error: f64,
+    pub band: [f64; 2],
+}
+
+/// The records of a file with their lines, whether commas, semicolons or tabs part them.
+fn records(path: &str, bytes: &[u8]) -> Result<Vec<(usize, StringRecord)>> {
+    let text = String::from_utf8_lossy(bytes);
+    let first = text.lines().next().unwrap_or_default();
+    let delimiter = [b'\t', b';']
+        .into_iter()
+        .find(|&mark| first.as_bytes().contains(&mark));
+    let mut builder = csv::ReaderBuilder::new();
+    builder
+        .has_headers(false)
+        .flexible(true)
+        .trim(csv::Trim::All)
+        .delimiter(delimiter.unwrap_or(b','));
+    let mut records = Vec::new();
+    for record in builder.from_reader(text.as_bytes()).records() {
+        let record = record.map_err(|cause| Error::bad_input(cause).in_file(path, None))?;
+        // A record that follows a CRLF is placed at that line feed.
+        let line = record.position().map_or(1, |at| {
+            let pending = text.as_bytes()[at.byte() as usize..]
+                .iter()
+                .take_while(|byte| b"\r\n".contains(byte));
+            at.line() as usize + pending.filter(|&&byte| byte == b'\n').count()
+        });
+        if record.iter().any(|cell| !cell.is_empty()) {
+            records.push((line, record));
+        }
+    }
+    Ok(records)
+}
+
+fn number(cell: &str) -> Result<f64> {
+    if ["", ".", "na", "nan"].contains(&cell.to_lowercase().as_str()) {
+        return Ok(f64::NAN);
+    }
+    let parsed = cell
+        .replace(',', ".")
+        .parse()
+        .ok()
+        .filter(|value: &f64| value.is_finite());
+    parsed.ok_or_else(|| {
+        Error::bad_input(format!("`{cell}` is not a number"))
+            .remedy("correct it, or leave the cell empty")
+    })
+}
+
+/// The responses in a file with a header and one response to a line.
+pub(super) fn entries(path: &str, bytes: &[u8]) -> Result<Vec<Entry>> {
+    let records = records(path, bytes)?;
+    let [(first, header), rows @ ..] = &records[..] else {
+        return Err(Error::bad_input("the file is empty")
+            .remedy(HEADER)
+            .in_file(path, None));
+    };
+    let column = |name: &str| {
+        header
+            .iter()
+            .position(|title| title.eq_ignore_ascii_case(name))
+    };
+    if let Some(name) = ["shock", "variable", "horizon", "value"]
+        .into_iter()
+        .find(|name| column(name).is_none())
+    {
+        return Err(Error::bad_input(format!("there is no column `{name}`"))
+            .remedy(HEADER)
+            .in_file(path, Some(*first)));
+    }
+    let entry = |line: usize, record: &StringRecord| {
+        let cell = |name: &str| {
+            column(name)
+                .and_then(|at| record.get(at))
+                .unwrap_or_default()
+        };
+        if record.len() > header.len() || cell("shock").is_empty() || cell("variable").is_empty() {
+            return Err(Error::bad_input("this line does not fit the header")
+                .remedy("give a shock, a variable, and one cell for each column"));
+        }
+        let (horizon, std_error) = (number(cell("horizon"))?, number(cell("std_error"))?);
+        if horizon.fract() != 0.0 || !(0.0..=MAX_PERIODS as f64).contains(&horizon) {
+            return Err(
+                Error::bad_input(format!("`{}` is not a horizon", cell("horizon"))).remedy(
+                    format!("count whole periods from 0 (impact) to at most {MAX_PERIODS}"),
+                ),
+            );
+        }
+        let band = [number(cell("lower"))?, number(cell("upper"))?];
+        if std_error < 0.0 || band[0] > band[1] {
+            return Err(
+                Error::bad_input("the standard error or the band's width is negative")
+                    .remedy("correct it"),
+            );
+        }
+        Ok(Entry {
+            line,
+            shock: cell("shock").to_owned(),
+            variable: cell("variable").to_owned(),
+            horizon: horizon as usize,
+            value: number(cell("value"))?,
+            std_error,
+            band,
+        })
+    };
+    let located = |(line, record): &(usize, StringRecord)| {
+        entry(*line, record).map_err(|error: Error| error.in_file(path, Some(*line)))
+    };
+    rows.iter().map(located).collect()
+}
+
+/// A covariance matrix of order `size`, written as numbers alone.
+pub(super) fn covariance(path: &str, bytes: &[u8], size: usize) -> Result<Matrix> {
+    let shape = format!(
+        "write {size} lines of {size} numbers with no header, in the order of the responses' lines"
+    );
+    let refuse =
+        |message: String, line| Error::bad_input(message).remedy(&shape).in_file(path, line);
+    let mut rows = Vec::new();
+    for (line, record) in records(path, bytes)? {
+        let row: Vec<f64> = record
+            .iter()
+            .map_while(|cell| number(cell).ok().filter(|it| !it.is_nan()))
+            .collect();
+        if row.len() != size || record.len() != size {
+            return Err(refuse(
+                format!("this line does not hold {size} numbers"),
+                Some(line),
+            ));
+        }
+        rows.push(row);
+    }
+    if rows.len() != size {
+        return Err(refuse(format!("there are {} lines", rows.len()), None));
+    }
+    // Files are often written with four or five digits.
+    const ROUNDING: f64 = 1e-3;
+    let mut matrix = Matrix::from_rows(&rows);
+    let is_symmetric = (&matrix - &matrix.transpose()).max_abs() <= ROUNDING * matrix.max_abs();
+    matrix.symmetrize();
+    let values = SymmetricEigen::new(&matrix)
+        .map(|it| it.values)
+        .unwrap_or_default();
+    let largest = values.iter().fold(0.0, |most: f64, &value| most.max(value));
+    if !is_symmetric || values.iter().any(|&value| value < -ROUNDING * largest) {
+        return Err(refuse(
+            "this is no covariance: it is not symmetric and positive semidefinite".to_owned(),
+            None,
+        ));
+    }
+    Ok(matrix)
+}
