@@ -8,6 +8,7 @@ mod model;
 mod script;
 pub mod solver;
 mod source;
+pub mod state_space;
 mod steady;
 mod syntax;
 mod workspace;

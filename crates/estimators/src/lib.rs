@@ -1,7 +1,11 @@
 //! Minimum distance, GMM, likelihood and Bayesian estimators.
 
+pub mod bayes;
 pub mod equations;
 pub mod matching;
+pub mod extremum;
+pub mod likelihood;
+pub mod omde;
 
 /// Changes whenever the source or the dependencies of this crate do.
 pub const FINGERPRINT: &str = env!("SOURCE_FINGERPRINT");

@@ -31,13 +31,6 @@ impl Dense {
         self.data.fill(0.0);
     }
 
-    pub fn set_identity(&mut self, size: usize) {
-        self.set_zero(size, size);
-        for i in 0..size {
-            self[(i, i)] = 1.0;
-        }
-    }
-
     pub fn set(&mut self, other: &Dense) {
         self.reshape(other.rows, other.cols);
         self.data.copy_from_slice(&other.data);
@@ -350,9 +343,8 @@ mod tests {
         let a = filled(7, 7, 1.0);
         let (mut inverse, mut gap) = (a.clone(), Dense::default());
         assert!(inverse.invert(&mut Vec::new()));
-        gap.set_identity(7);
-        gap.scale(-1.0);
-        gap.add_product(&a, &inverse);
+        gap.set_product(&a, &inverse);
+        (0..7).for_each(|i| gap[(i, i)] -= 1.0);
         assert!(gap.norm() < 1e-12);
     }
 }

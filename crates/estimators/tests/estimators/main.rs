@@ -2,3 +2,4 @@
 
 mod equations;
 mod matching;
+mod state_space;

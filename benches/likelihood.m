@@ -1,0 +1,28 @@
+% Dynare's side of the likelihood benchmark: see crates/estimators/examples/likelihood.rs.
+% It runs in a scratch folder that holds model.mod and sample.csv, and prints the log likelihood
+% and the processor seconds of one evaluation with its solution, by the faster of Dynare's filters.
+
+command = ['estimation(datafile=''sample.csv'', mode_compute=0, mh_replic=0, ' ...
+           'plot_priors=0, nograph, nodiagnostic);'];
+file = fopen('timed.mod', 'w');
+fprintf(file, '@#include "model.mod"\n%s\n', command);
+fclose(file);
+evalc('dynare timed.mod noclearall nolog');
+
+global M_ options_ oo_ estim_params_ bayestopt_ dataset_ dataset_info
+theta = get_all_parameters(estim_params_, M_);
+bounds = prior_bounds(bayestopt_, options_.prior_trunc);
+log_prior = priordens(theta, bayestopt_.pshape, bayestopt_.p6, bayestopt_.p7, bayestopt_.p3, bayestopt_.p4);
+
+best = Inf;
+for fast = [0, 1]
+  options_.fast_kalman_filter = fast;
+  for batch = 1:5
+    started = cputime;
+    for repeat = 1:10
+      cost = dsge_likelihood(theta, dataset_, dataset_info, options_, M_, estim_params_, bayestopt_, bounds, oo_);
+    end
+    best = min(best, (cputime - started) / 10);
+  end
+end
+printf('result %.10f %.9f\n', -cost - log_prior, best);
