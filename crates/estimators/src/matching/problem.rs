@@ -126,6 +126,18 @@ impl Problem<'_> {
         if minimum.stop == Stop::InfeasibleStart {
             return Err(MatchError::InfeasibleStart);
         }
+        Ok(self.conclude(distance, positions, covariance.as_ref(), minimum, alpha))
+    }
+
+    /// The fit at which a search ended.
+    pub(super) fn conclude(
+        &self,
+        mut distance: Distance<'_>,
+        positions: &[usize],
+        covariance: Option<&Matrix>,
+        minimum: Minimum,
+        alpha: Option<AlphaChoice>,
+    ) -> Fit {
         if !distance.linearize(&minimum.x) {
             distance.jacobian = Matrix::from_fn(positions.len(), self.start.len(), |_, _| f64::NAN);
         }
@@ -137,10 +149,10 @@ impl Problem<'_> {
             ..
         } = distance;
         let (of_estimates, unidentified) =
-            parameter_covariance(self.errors, &weights, &jacobian, covariance.as_ref());
+            parameter_covariance(self.errors, &weights, &jacobian, covariance);
         let weighted = weights.times(&Matrix::from_column(&misfit));
         let is_efficient = self.weighting.is_efficient();
-        Ok(Fit {
+        Fit {
             positions: positions.to_vec(),
             moved: minimum.x != self.bounds.clamped(self.start) || minimum.cost < EXACT_FIT,
             minimum,
@@ -157,7 +169,7 @@ impl Problem<'_> {
             misfit,
             jacobian,
             alpha,
-        })
+        }
     }
 
     /// The test of the overidentifying restrictions, after any weighting.
