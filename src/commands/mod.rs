@@ -3,6 +3,7 @@
 mod archive;
 mod gc;
 mod graph;
+mod irf;
 mod make;
 mod read;
 mod schema;
@@ -31,6 +32,7 @@ pub enum Command {
     Read(read::Args),
     Verify(verify::Args),
     Archive(archive::Args),
+    Irf(irf::Args),
     Gc(gc::Args),
     Schema(schema::Args),
     #[command(hide = true)]
@@ -48,6 +50,7 @@ impl Command {
             Self::Read(args) => args.run(),
             Self::Verify(args) => args.run(),
             Self::Archive(args) => args.run(),
+            Self::Irf(args) => args.run(),
             Self::Gc(args) => args.run(),
             Self::Schema(args) => args.run(),
             Self::Worker(args) => args.run(),

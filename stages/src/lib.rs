@@ -5,6 +5,7 @@ pub mod estimates;
 pub mod irf_result;
 pub mod irf_settings;
 pub mod kinds;
+pub mod model_file;
 pub mod present;
 
 use engine::Registry;

@@ -14,6 +14,7 @@ mod syntax;
 mod workspace;
 
 pub use error::{ModelError, Warning};
+pub use limits::MOST_FILE_BYTES;
 pub use model::{Estimated, MatchedCell, MatchedResponses, Model, Prior, PriorShape, Symbol};
 pub use source::Loader;
 pub use workspace::{Dependents, Failure, Workspace};

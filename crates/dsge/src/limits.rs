@@ -36,15 +36,21 @@ impl Limit {
     }
 }
 
+/// The size of the largest model file that is read.
+pub const MOST_FILE_BYTES: usize = 16 << 20;
+
 const SHORTEN_LOOPS: &str = "shorten the loops and ranges";
 
 pub(crate) const FILE_BYTES: Limit = Limit::new(
-    16 << 20,
+    MOST_FILE_BYTES,
     "bytes in a model file",
     "check that this is the right file",
 );
-pub(crate) const EXPANDED_BYTES: Limit =
-    Limit::new(16 << 20, "bytes after macro expansion", SHORTEN_LOOPS);
+pub(crate) const EXPANDED_BYTES: Limit = Limit::new(
+    MOST_FILE_BYTES,
+    "bytes after macro expansion",
+    SHORTEN_LOOPS,
+);
 pub(crate) const MACRO_STEPS: Limit =
     Limit::new(5_000_000, "steps of macro expansion", SHORTEN_LOOPS);
 pub(crate) const INCLUDE_DEPTH: Limit = Limit::new(

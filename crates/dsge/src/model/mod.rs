@@ -279,6 +279,17 @@ impl Model {
         }
     }
 
+    /// The parameters whose assigned values differ from those of the model that this one was made from.
+    pub fn changed_from<'a>(&'a self, original: &'a Self) -> impl Iterator<Item = &'a str> {
+        let differs = |&index: &usize| {
+            self.calibrated(Quantity::Parameter(index))
+                != original.calibrated(Quantity::Parameter(index))
+        };
+        (0..self.parameters().len().min(original.parameters().len()))
+            .filter(differs)
+            .map(|index| self.parameters()[index].name.as_str())
+    }
+
     /// How to show any declared name, or `stderr e` or `corr e, u`.
     pub fn symbol(&self, name: &str) -> Option<Symbol> {
         let symbols = &self.parsed.symbols;

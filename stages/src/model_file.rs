@@ -1,0 +1,134 @@
+//! How every stage that takes a Dynare file reads and compiles it.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use dsge::{Model, ModelError, Warning, Workspace};
+use engine::{Error, Result, Setup};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+/// Macro variables, as Dynare's `-D` sets them.
+pub type Defines = BTreeMap<String, Define>;
+
+/// The value of a macro variable.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(
+    untagged,
+    expecting = "true, false, a number, a string or a list of them"
+)]
+pub enum Define {
+    /// `true` or `false`.
+    Flag(bool),
+    /// A number.
+    Number(f64),
+    /// A string.
+    Text(String),
+    /// An array.
+    List(Vec<Define>),
+}
+
+impl Define {
+    fn as_macro_expression(&self) -> String {
+        match self {
+            Self::Flag(flag) => flag.to_string(),
+            Self::Number(number) => number.to_string(),
+            Self::Text(text) => format!("\"{text}\""),
+            Self::List(items) => format!(
+                "[{}]",
+                items
+                    .iter()
+                    .map(Self::as_macro_expression)
+                    .collect::<Vec<_>>()
+                    .join(", ")
+            ),
+        }
+    }
+}
+
+/// What becomes of a parameter that the model file computes, outside its `model` block, from one
+/// that is estimated.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum Dependents {
+    /// It keeps its calibrated value, as in Dynare, and a warning names it.
+    #[default]
+    Frozen,
+    /// It is computed again from each trial value.
+    Follow,
+}
+
+/// Reads the file of a stage's `model` setting, with its `parameters` and `defines`.
+pub fn load(
+    setup: &mut Setup<'_>,
+    path: &str,
+    parameters: &BTreeMap<String, f64>,
+    defines: &Defines,
+) -> Result<Arc<Model>> {
+    setup.parse(
+        "model",
+        path,
+        &format!("{parameters:?} {defines:?}"),
+        |path, reader| {
+            let bytes = reader.read(path)?;
+            let defines = defines
+                .iter()
+                .map(|(name, value)| (name.clone(), value.as_macro_expression()))
+                .collect();
+            let mut beside = |path: &str| {
+                reader
+                    .exists(path)
+                    .then(|| reader.read(path).ok())
+                    .flatten()
+            };
+            let model = Model::read(path, &bytes, &defines, &mut beside).map_err(error)?;
+            let canonical = model.canonical().as_bytes().to_vec();
+            Ok((with_parameters(model, parameters)?, canonical))
+        },
+    )
+}
+
+fn with_parameters(model: Model, parameters: &BTreeMap<String, f64>) -> Result<Model> {
+    if parameters.is_empty() {
+        return Ok(model);
+    }
+    let values: Vec<(&str, f64)> = parameters
+        .iter()
+        .map(|(name, &value)| (name.as_str(), value))
+        .collect();
+    model.with_values(&values).map_err(|cause| {
+        let culprit = values
+            .iter()
+            .find(|&&value| model.with_values(&[value]).is_err());
+        match culprit.filter(|_| cause.line.is_none()) {
+            Some((name, _)) => Error::bad_input(cause.message)
+                .remedy(cause.remedy)
+                .at_key(format!("parameters.{name}")),
+            None => error(cause),
+        }
+    })
+}
+
+/// Prepares to solve `model` for many values of the `free` parameters.
+pub fn compile(model: &Model, free: &[&str], dependents: Dependents) -> Result<Workspace> {
+    let dependents = match dependents {
+        Dependents::Frozen => dsge::Dependents::Frozen,
+        Dependents::Follow => dsge::Dependents::Follow,
+    };
+    model.compile(free, dependents).map_err(error)
+}
+
+/// A fault in a model file is bad input, at its line.
+pub fn error(cause: ModelError) -> Error {
+    Error::bad_input(cause.message)
+        .remedy(cause.remedy)
+        .in_file(&cause.file, cause.line)
+}
+
+/// What was noticed in reading and compiling. These are stored with a result, which outlives the
+/// adding of a comment, so they name the file and not the line.
+pub fn warnings(model: &Model, workspace: &Workspace) -> Vec<String> {
+    let all = model.warnings().iter().chain(workspace.warnings());
+    all.map(|Warning { file, message, .. }| format!("{file}: {message}"))
+        .collect()
+}
