@@ -7,6 +7,7 @@ pub mod irf_settings;
 pub mod kinds;
 pub mod model_file;
 pub mod present;
+pub mod truth;
 
 use engine::Registry;
 

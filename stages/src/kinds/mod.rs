@@ -10,6 +10,8 @@ pub mod var;
 pub mod transform;
 pub mod compare;
 pub mod scorecard;
+pub mod matching;
+pub mod select;
 
 use engine::Registry;
 
@@ -22,6 +24,8 @@ pub(crate) fn register(registry: &mut Registry, code: &[&str]) {
     registry.add::<local_projection::LocalProjectionStage>(code);
     registry.add::<observed_shock::ObservedShockStage>(code);
     registry.add::<read_irf::ReadIrfStage>(code);
+    registry.add::<matching::Match>(code);
+    registry.add::<select::Select>(code);
     registry.add::<compare::Compare>(code);
     registry.add::<scorecard::Scorecard>(code);
 }

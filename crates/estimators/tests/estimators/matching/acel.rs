@@ -1,7 +1,9 @@
 //! The ACEL and CEE fits with stored standard deviations as weights, against `reference/acel.json`.
 
 use dsge::{Dependents, Model};
-use estimators::matching::{Binding, Impulse, Size, Structural, Target, Weighting};
+use estimators::matching::{
+    Binding, Derived, DerivedSpec, Impulse, Size, Structural, Target, Weighting,
+};
 use numerics::Matrix;
 use numerics::optimize::Bounds;
 use responses::{Cell, Layout};
@@ -126,5 +128,57 @@ fn the_four_fits_are_the_references() {
                 .any(|listed| listed == parameter);
             assert_eq!(fit.minimum.on_bound[i], is_bound, "{name} {parameter}");
         }
+    }
+}
+
+#[test]
+fn the_pipelines_price_durations_are_the_references() {
+    let pipeline: toml::Table = read("papers/acel/pipeline.toml").parse().unwrap();
+    let setting = |key: &str| pipeline["stage"]["fit"][key].clone();
+    let spec = DerivedSpec {
+        reported: &setting("derived").try_into().unwrap(),
+        definitions: &setting("definitions").try_into().unwrap(),
+        unknowns: &setting("unknowns").try_into().unwrap(),
+        equations: &setting("equations").try_into::<Vec<String>>().unwrap(),
+        conditions: &setting("conditions").try_into::<Vec<String>>().unwrap(),
+    };
+    let (answers, model) = (
+        reference("acel.json"),
+        Model::from_text(&read("papers/acel/model.mod")).unwrap(),
+    );
+    let names: Vec<String> = model
+        .parameters()
+        .iter()
+        .map(|symbol| symbol.name.clone())
+        .collect();
+    let calibration: Vec<f64> = names
+        .iter()
+        .map(|name| model.value(name).unwrap())
+        .collect();
+    let derived = Derived::compile(spec, &names).unwrap();
+    let durations = |values: &serde_json::Value| {
+        let value = |(name, &usual): (&String, &f64)| values[name].as_f64().unwrap_or(usual);
+        let theta: Vec<f64> = names.iter().zip(&calibration).map(value).collect();
+        let found = derived.estimate(
+            &calibration,
+            &theta,
+            &Matrix::identity(theta.len()),
+            &mut <[f64]>::to_vec,
+        );
+        found
+            .unwrap()
+            .into_iter()
+            .map(|(value, _)| value)
+            .collect::<Vec<_>>()
+    };
+    for (name, case) in answers["model"].as_object().unwrap() {
+        let expected = ["duration_firm_specific", "duration_homogeneous"]
+            .map(|key| case[key].as_f64().unwrap());
+        assert_close(&durations(&case["parameters"]), &expected, 1e-6, name);
+    }
+    for (name, fit) in answers["fits"].as_object().unwrap() {
+        let expected =
+            ["firm_specific", "homogeneous"].map(|key| fit["durations"][key][0].as_f64().unwrap());
+        assert_close(&durations(&fit["estimate"]), &expected, 1e-6, name);
     }
 }

@@ -1,0 +1,260 @@
+//! The `match` stage: estimation by matching impulse responses.
+
+mod binding;
+pub(crate) mod cells;
+mod given;
+mod indirect;
+mod outcome;
+mod parameters;
+mod session;
+mod settings;
+mod tables;
+mod warnings;
+
+use std::sync::{Arc, OnceLock};
+
+use dsge::{Model, Workspace};
+use engine::{Context, Error, Link, Result, Setup, Stage};
+use estimators::matching::{
+    Derived, DerivedSpec, Fit, LocalMinimum, Predictor, Problem, Weighting, log_grid,
+};
+use numerics::Seed;
+use responses::Responses;
+
+use crate::data::Data;
+use crate::irf_result::Irf;
+use crate::model_file;
+use binding::Plan;
+pub use outcome::Matched;
+use parameters::Free;
+pub(crate) use session::Session;
+pub use settings::Settings;
+use settings::{Alpha, WeightingName};
+
+/// The most values of Tikhonov's `alpha`, and the most starts of a multistart.
+const MAX_SEARCHES: usize = 10_000;
+
+/// Estimation by matching impulse responses.
+pub struct Match {
+    settings: Settings,
+    model: Arc<Model>,
+    free: Free,
+    derived: Option<Derived>,
+    /// The model file's own target, if no stage gives one.
+    given: Option<Responses>,
+    /// Unless it depends on whether the target has a covariance.
+    weighting: Option<Weighting>,
+    /// Worked out at the first run, and kept for a study's other runs.
+    workspace: OnceLock<Result<Workspace>>,
+    plan: OnceLock<Result<Plan>>,
+}
+
+impl Stage for Match {
+    const KIND: &'static str = "match";
+    type Settings = Settings;
+    type Outcome = Matched;
+
+    fn links(settings: &Settings) -> Vec<Link> {
+        let mut links = vec![Link::reads("model", &settings.model)];
+        links.extend(
+            settings
+                .target
+                .iter()
+                .map(|name| Link::result::<Irf>("target", name)),
+        );
+        let shocks = settings
+            .indirect
+            .iter()
+            .flat_map(|indirect| &indirect.shocks);
+        links.extend(shocks.map(|name| Link::result::<Data>("indirect.shocks", name)));
+        let covariance = settings.covariance_from.iter();
+        links.extend(covariance.map(|name| Link::result::<Irf>("covariance_from", name)));
+        links
+    }
+
+    fn prepare(settings: Settings, setup: &mut Setup<'_>) -> Result<Self> {
+        check(&settings)?;
+        let model = model_file::load(
+            setup,
+            &settings.model,
+            &settings.parameters,
+            &settings.defines,
+        )?;
+        binding::check(&settings, &model)?;
+        if settings.multistart > 0 || settings.indirect.is_some() {
+            setup.uses_randomness();
+        }
+        let own_target = settings
+            .target
+            .is_none()
+            .then(|| given::target_and_weights(&model));
+        let (given, weights) = own_target.transpose()?.unzip();
+        let weighting = match settings.weighting {
+            None => weights.map(Weighting::Given),
+            Some(WeightingName::Identity) => Some(Weighting::Identity),
+            Some(WeightingName::Diagonal) => Some(Weighting::Diagonal),
+            Some(WeightingName::Optimal) => Some(Weighting::Optimal),
+            Some(WeightingName::GeneralizedInverse) => Some(Weighting::GeneralizedInverse),
+            Some(WeightingName::SequentialInverse) => Some(Weighting::SequentialInverse),
+            Some(WeightingName::Tikhonov) => {
+                Some(Weighting::Tikhonov(alpha_grid(&settings.alpha)?))
+            }
+            Some(WeightingName::Given) => Some(Weighting::Given(weights.ok_or_else(|| {
+                Error::bad_input("`given` weights belong to the model's own `matched_irfs`")
+                    .remedy("remove `target`, or choose another weighting")
+                    .at_key("weighting")
+            })?)),
+        };
+        Ok(Self {
+            free: Free::new(&settings, &model)?,
+            derived: compile_derived(&settings, &model)?,
+            settings,
+            model,
+            given,
+            weighting,
+            workspace: OnceLock::new(),
+            plan: OnceLock::new(),
+        })
+    }
+
+    fn run(&self, context: &Context<'_>) -> Result<Matched> {
+        let session = Session::new(self, context)?;
+        let mut model = session.predictor()?;
+        let positions = session.plan.matched(session.target);
+        let fit = session.problem().fit(&mut *model, &positions);
+        let mut fit = fit.map_err(|error| session.explain(&error))?;
+        let mut minima = Vec::new();
+        if self.settings.multistart > 0 {
+            minima = self.search_again(&session, &mut *model, &mut fit)?;
+        }
+        let mut matched = session.describe(context, &mut *model, fit)?;
+        if !minima.is_empty() {
+            matched
+                .tables
+                .add("minima", tables::minima(&self.free.names, &minima));
+        }
+        if self.settings.profiles && context.wants("profile") {
+            matched.tables.add(
+                "profile",
+                tables::profiles(&session, &mut *model, &matched.fit)?,
+            );
+        }
+        Ok(matched)
+    }
+}
+
+impl Match {
+    /// The model, with the calibration that the settings give it.
+    pub fn model(&self) -> &Arc<Model> {
+        &self.model
+    }
+
+    /// The stage's settings.
+    pub fn settings(&self) -> &Settings {
+        &self.settings
+    }
+
+    /// The names of the estimated parameters, in order.
+    pub fn estimated(&self) -> &[String] {
+        &self.free.names
+    }
+
+    /// The multistart. `fit` becomes the lowest of the minima.
+    fn search_again(
+        &self,
+        session: &Session<'_>,
+        model: &mut dyn Predictor,
+        fit: &mut Fit,
+    ) -> Result<Vec<LocalMinimum>> {
+        let (problem, context) = (session.problem(), &session.context);
+        let seed = Seed::from(context.seed()).child(1);
+        let minima = problem.multistart(model, fit, self.settings.multistart, seed);
+        let minima = minima.map_err(|error| session.explain(&error))?;
+        let (first, lowest) = (fit.minimum.cost, &minima[0]);
+        let distinct = minima.iter().filter(|end| end.minimum.converged()).count();
+        if distinct > 1 {
+            context.warn(format!(
+                "The searches ended at {distinct} distinct minima, listed in the table `minima`. The lowest distance is {:.6}; the usual start gave {first:.6}.",
+                lowest.minimum.cost
+            ));
+        }
+        if lowest.minimum.cost < first * (1.0 - 1e-6) {
+            let refit = Problem {
+                start: &lowest.start,
+                ..problem
+            }
+            .fit(model, &fit.positions);
+            *fit = refit.map_err(|error| session.explain(&error))?;
+        }
+        Ok(minima)
+    }
+}
+
+fn check(settings: &Settings) -> Result<()> {
+    let refuse = |key: &str, message: &str, remedy: &str| {
+        Err(Error::bad_input(message).remedy(remedy).at_key(key))
+    };
+    if settings.multistart > MAX_SEARCHES {
+        return refuse(
+            "multistart",
+            &format!("the limit is {MAX_SEARCHES} starts"),
+            "use fewer",
+        );
+    }
+    if settings.max_iterations == 0 {
+        return refuse(
+            "max_iterations",
+            "a search needs at least one iteration",
+            "raise it",
+        );
+    }
+    if !(0.0..1.0).contains(&settings.tolerance) {
+        return refuse(
+            "tolerance",
+            "the tolerance must be a share, from 0 to below 1",
+            "try 1e-10",
+        );
+    }
+    Ok(())
+}
+
+fn alpha_grid(alpha: &Alpha) -> Result<Vec<f64>> {
+    let mut grid = match alpha {
+        Alpha::Fixed(value) => vec![*value],
+        Alpha::Listed(values) => values.clone(),
+        Alpha::Grid { from, to, points } => log_grid(*from, *to, (*points).min(MAX_SEARCHES + 1)),
+    };
+    if !(1..=MAX_SEARCHES).contains(&grid.len()) || !grid.iter().all(|a| a.is_finite() && *a > 0.0)
+    {
+        return Err(Error::bad_input(format!(
+            "`alpha` needs from 1 to {MAX_SEARCHES} positive values"
+        ))
+        .remedy("try `alpha = { from = 1e-9, to = 1, points = 40 }`")
+        .at_key("alpha"));
+    }
+    grid.sort_by(f64::total_cmp);
+    grid.dedup();
+    Ok(grid)
+}
+
+fn compile_derived(settings: &Settings, model: &Model) -> Result<Option<Derived>> {
+    if settings.derived.is_empty() {
+        return Ok(None);
+    }
+    let spec = DerivedSpec {
+        reported: &settings.derived,
+        definitions: &settings.definitions,
+        unknowns: &settings.unknowns,
+        equations: &settings.equations,
+        conditions: &settings.conditions,
+    };
+    let parameters: Vec<String> = model
+        .parameters()
+        .iter()
+        .map(|symbol| symbol.name.clone())
+        .collect();
+    let derived = Derived::compile(spec, &parameters);
+    derived
+        .map(Some)
+        .map_err(|error| Error::bad_input(&error.message).at_key(error.key))
+}

@@ -1,0 +1,205 @@
+//! The result of a `match` or `select` stage.
+
+use engine::{Context, Outcome, Result, Table, Tables};
+use estimators::matching::{Derived, Fit, FitCache, Predictor, Spectrum};
+use serde::{Deserialize, Serialize};
+
+use super::{Match, Session, tables};
+use crate::estimates::Estimates;
+use crate::model_file::Dependents;
+
+/// A fit, with its diagnostics.
+#[derive(Debug, Serialize, Deserialize)]
+pub struct Matched {
+    /// The estimated parameters, then the derived quantities.
+    pub estimates: Estimates,
+    /// The fit itself.
+    pub fit: Fit,
+    /// The other tables that were wanted.
+    pub tables: Tables,
+    /// Shared by the `select` stages of this fit.
+    #[serde(skip)]
+    pub(crate) candidates: FitCache,
+}
+
+impl Outcome for Matched {
+    fn table_names(&self) -> Vec<&str> {
+        [self.estimates.table_names(), self.tables.table_names()].concat()
+    }
+
+    fn table(&self, name: &str) -> Option<Table> {
+        self.estimates
+            .table(name)
+            .or_else(|| self.tables.table(name))
+    }
+}
+
+impl Session<'_> {
+    /// The tables and warnings of a fit. `context` is that of the stage that reports it.
+    pub fn describe(
+        &self,
+        context: &Context<'_>,
+        model: &mut dyn Predictor,
+        fit: Fit,
+    ) -> Result<Matched> {
+        let mut estimates = self.estimates(context, &fit);
+        self.measure_fit(context, model, &fit, &mut estimates)?;
+        self.warn(context, &fit, &estimates);
+
+        let mut extra = Tables::default();
+        if context.wants("responses") {
+            extra.add("responses", tables::responses(self, model, &fit));
+        }
+        if context.wants("shares") {
+            extra.add("shares", tables::shares(&self.target.layout, &fit));
+        }
+        if context.wants("covariance") {
+            extra.add(
+                "covariance",
+                tables::covariance(&self.stage.free.names, &fit),
+            );
+        }
+        if let Some(alpha) = fit.alpha.as_ref().filter(|_| context.wants("tikhonov")) {
+            extra.add("tikhonov", tables::tikhonov(alpha));
+        }
+        Ok(Matched {
+            estimates,
+            fit,
+            tables: extra,
+            candidates: FitCache::default(),
+        })
+    }
+
+    fn estimates(&self, context: &Context<'_>, fit: &Fit) -> Estimates {
+        let Match {
+            settings,
+            model,
+            free,
+            derived,
+            ..
+        } = self.stage;
+        let on_bound = &fit.minimum.on_bound;
+        let count = on_bound.iter().filter(|&&is| is).count();
+        let mut estimates = Estimates::new(settings.level, fit.converged(), count);
+        let is_labelled = context.wants("parameters");
+        for ((name, &value), error) in free.names.iter().zip(&fit.minimum.x).zip(fit.std_errors()) {
+            let row = estimates.push(name, value, error);
+            if let Some(symbol) = is_labelled.then(|| model.symbol(name)).flatten() {
+                (row.tex, row.label) = (symbol.tex, symbol.label);
+            }
+        }
+        estimates.add_column("start", self.start.clone());
+        estimates.add_column(
+            "on_bound",
+            on_bound.iter().map(|&is| f64::from(is)).collect(),
+        );
+        if let Some(derived) = derived {
+            let values = self.derive(derived, fit).unwrap_or_else(|| {
+                context.warn("The `equations` have no solution at the estimates that meets the `conditions`, so the derived quantities are missing. Try other guesses in `unknowns`.");
+                vec![(f64::NAN, f64::NAN); derived.names().len()]
+            });
+            for (name, (value, error)) in derived.names().zip(values) {
+                estimates.push(name, value, error);
+            }
+        }
+        estimates
+    }
+
+    fn derive(&self, derived: &Derived, fit: &Fit) -> Option<Vec<(f64, f64)>> {
+        let Match {
+            settings,
+            model,
+            free,
+            ..
+        } = self.stage;
+        let values_of = |model: &dsge::Model| -> Vec<f64> {
+            let value = |symbol: &dsge::Symbol| model.value(&symbol.name).unwrap_or(f64::NAN);
+            model.parameters().iter().map(value).collect()
+        };
+        let calibration = values_of(model);
+        let place = |name: &String| {
+            model
+                .parameters()
+                .iter()
+                .position(|symbol| symbol.name == *name)
+        };
+        let places: Vec<Option<usize>> = free.names.iter().map(place).collect();
+        let mut parameters = |theta: &[f64]| {
+            if matches!(settings.dependents, Dependents::Follow) {
+                let named: Vec<_> = free
+                    .names
+                    .iter()
+                    .map(String::as_str)
+                    .zip(theta.iter().copied())
+                    .collect();
+                let edited = model.with_values(&named);
+                return edited.map_or_else(
+                    |_| vec![f64::NAN; calibration.len()],
+                    |model| values_of(&model),
+                );
+            }
+            let mut values = calibration.clone();
+            for (place, &value) in places.iter().zip(theta) {
+                place.iter().for_each(|&place| values[place] = value);
+            }
+            values
+        };
+        let origin = parameters(&free.start).into_iter().zip(&calibration);
+        let origin: Vec<f64> = origin
+            .map(|(start, &set)| if set.is_nan() { start } else { set })
+            .collect();
+        derived.estimate(&origin, &fit.minimum.x, &fit.covariance, &mut parameters)
+    }
+
+    /// Fills the `fit` table.
+    fn measure_fit(
+        &self,
+        context: &Context<'_>,
+        model: &mut dyn Predictor,
+        fit: &Fit,
+        estimates: &mut Estimates,
+    ) -> Result<()> {
+        let problem = self.problem();
+        let last = fit
+            .positions
+            .last()
+            .map_or(0, |&position| self.target.layout.cell(position).horizon);
+        estimates.set_fit("distance", fit.minimum.cost);
+        if context.wants("fit.distance_at_start") {
+            let distance = problem.distance_at_start(model, fit);
+            estimates.set_fit("distance_at_start", distance.unwrap_or(f64::NAN));
+        }
+        estimates.set_fit("horizon", last as f64);
+        estimates.set_fit("responses", fit.positions.len() as f64);
+        estimates.set_fit("iterations", fit.minimum.iterations as f64);
+        estimates.set_fit(
+            "jacobian_rank",
+            (self.start.len() - fit.unidentified.len()) as f64,
+        );
+        estimates.set_fit("std_error_norm", fit.covariance.trace().sqrt());
+        if let Some(alpha) = &fit.alpha {
+            estimates.set_fit("alpha", alpha.value());
+        }
+        let wants_test = ["fit.j_statistic", "fit.j_df", "fit.j_p_value"]
+            .iter()
+            .any(|name| context.wants(name));
+        if self.stage.settings.j_test && wants_test && self.covariance.is_some() {
+            match problem.j_test(fit) {
+                Some(test) => estimates.set_j_test(test.statistic, test.degrees_of_freedom),
+                None => estimates.set_j_test(f64::NAN, 0),
+            }
+        }
+        let wants_spectrum =
+            context.wants("fit.condition_number") || context.wants("fit.covariance_rank");
+        if let Some(covariance) = wants_spectrum
+            .then(|| problem.target.covariance_of(&fit.positions))
+            .flatten()
+        {
+            let spectrum =
+                Spectrum::of(&covariance).map_err(|error| self.explain(&error.into()))?;
+            estimates.set_fit("covariance_rank", spectrum.rank as f64);
+            estimates.set_fit("condition_number", spectrum.condition_number);
+        }
+        Ok(())
+    }
+}

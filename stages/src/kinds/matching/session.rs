@@ -1,0 +1,199 @@
+//! A `match` stage joined to its inputs: the problem that it and its `select` stages solve.
+
+use dsge::Workspace;
+use engine::{Context, Error, Result};
+use estimators::matching::{
+    Errors, Indirect, MatchError, Predictor, Problem, Structural, Target, Weighting,
+};
+use numerics::optimize::LevenbergMarquardt;
+use responses::{Covariance, CovarianceSource, Responses};
+
+use super::binding::{Counterpart, Plan};
+use super::indirect::recipe_of;
+use super::settings::{ErrorsName, Start};
+use super::{Match, cells};
+use crate::irf_result::Irf;
+use crate::model_file;
+use crate::truth::Truth;
+
+/// A `match` stage with its inputs at hand.
+pub(crate) struct Session<'a> {
+    pub(super) stage: &'a Match,
+    /// That of the `match` stage.
+    pub(super) context: Context<'a>,
+    pub(super) plan: &'a Plan,
+    pub(super) workspace: &'a Workspace,
+    pub(super) start: Vec<f64>,
+    pub target: &'a Responses,
+    pub covariance: Option<&'a Covariance>,
+    pub weighting: &'a Weighting,
+}
+
+impl<'a> Session<'a> {
+    pub fn new(stage: &'a Match, context: &Context<'a>) -> Result<Self> {
+        let Match {
+            settings,
+            model,
+            free,
+            ..
+        } = stage;
+        let target: &Responses = match &stage.given {
+            Some(given) => given,
+            None => context.input::<Irf>(settings.target.as_deref().unwrap_or_default())?,
+        };
+        let uncertain: &Responses = match &settings.covariance_from {
+            Some(name) => context.input::<Irf>(name)?,
+            None => target,
+        };
+        if uncertain.layout != target.layout {
+            return Err(
+                Error::bad_input("its shocks, variables or horizon are not the target's")
+                    .remedy("give both stages the same, in the same order")
+                    .at_key("covariance_from"),
+            );
+        }
+        let covariance = uncertain.covariance.as_ref();
+        // A study changes the target's numbers, but not its settings, from which its names come.
+        let plan = stage
+            .plan
+            .get_or_init(|| Plan::new(settings, model, target));
+        let plan = plan.as_ref().map_err(Error::clone)?;
+        if plan.layout != target.layout {
+            return Err(Error::failed(
+                "the target's shocks or variables differ from one sample to another",
+            ));
+        }
+        let workspace = stage.workspace.get_or_init(|| {
+            let names: Vec<&str> = free.names.iter().map(String::as_str).collect();
+            let workspace = model_file::compile(model, &names, settings.dependents)?;
+            Ok(if settings.allow_explosive {
+                workspace.allow_explosive()
+            } else {
+                workspace
+            })
+        });
+        let mut start = free.start.clone();
+        if let (Start::From(_), Some(truth)) = (&settings.start, context.hint::<Truth>()) {
+            for (start, name) in start.iter_mut().zip(&free.names) {
+                *start = truth.parameters.get(name).copied().unwrap_or(*start);
+            }
+        }
+        let usual = if covariance.is_some() {
+            &Weighting::Diagonal
+        } else {
+            &Weighting::Identity
+        };
+        Ok(Self {
+            stage,
+            context: *context,
+            plan,
+            workspace: workspace.as_ref().map_err(Error::clone)?,
+            start,
+            target,
+            covariance,
+            weighting: stage.weighting.as_ref().unwrap_or(usual),
+        })
+    }
+
+    pub fn problem(&self) -> Problem<'_> {
+        let Match { settings, free, .. } = self.stage;
+        let rank_limit = |covariance: &Covariance| match covariance.source {
+            CovarianceSource::Delta => covariance.delta_rank,
+            source => source
+                .draw_counts()
+                .map(|counts| counts.draws.saturating_sub(1)),
+        };
+        let simulations = settings
+            .indirect
+            .as_ref()
+            .map(|indirect| indirect.count() as f64);
+        Problem {
+            target: Target {
+                values: &self.target.values,
+                covariance: self.covariance.map(|covariance| &covariance.matrix),
+                inflation: 1.0 + simulations.map_or(0.0, f64::recip),
+                rank_limit: self.covariance.and_then(rank_limit),
+            },
+            weighting: self.weighting,
+            errors: match (settings.errors, self.weighting, self.covariance) {
+                (Some(ErrorsName::Efficient), ..) | (None, Weighting::Given(_), None) => {
+                    Errors::Efficient
+                }
+                _ => Errors::Sandwich,
+            },
+            start: &self.start,
+            bounds: &free.bounds,
+            optimizer: LevenbergMarquardt {
+                max_iterations: settings.max_iterations,
+                cost_tolerance: settings.tolerance,
+                ..LevenbergMarquardt::default()
+            },
+        }
+    }
+
+    /// The model's side of the match. Each thread needs its own.
+    pub fn predictor(&self) -> Result<Box<dyn Predictor + 'a>> {
+        let model = &self.stage.model;
+        let workspace = self.workspace.clone();
+        match &self.plan.counterpart {
+            Counterpart::Theory(binding) => Ok(Box::new(Structural::new(workspace, binding))),
+            Counterpart::Samples(columns, indirect) => {
+                let (recipe, rows) = recipe_of(self.target)?;
+                let histories =
+                    indirect.histories(&self.context, model, columns.variables.len(), rows)?;
+                Ok(Box::new(Indirect::new(
+                    workspace, columns, recipe, histories,
+                )))
+            }
+        }
+    }
+
+    /// An error of the estimator, with the setting to change.
+    pub fn explain(&self, cause: &MatchError) -> Error {
+        let error = Error::bad_input(cause);
+        match cause {
+            MatchError::TooFewResponses { .. } => error
+                .remedy("match more shocks, variables or horizons, or calibrate some parameters (`estimate`)")
+                .at_key("horizon"),
+            MatchError::Singular { .. } => error
+                .remedy("use `generalized_inverse`, `sequential_inverse`, `tikhonov`, `diagonal` or `identity`, or match fewer responses")
+                .at_key("weighting"),
+            MatchError::NoCovariance => error
+                .remedy("set `covariance` in the target's stage, or name one in `covariance_from`")
+                .at_key("weighting"),
+            MatchError::NoVariance(position) => {
+                let cell = cells::describe(&self.target.layout, *position);
+                Error::bad_input(format!("the response of {cell} has no variance to weight it by"))
+                    .remedy("leave it out with `exclude`")
+                    .at_key("weighting")
+            }
+            MatchError::IndefiniteWeights => {
+                error.remedy("check `matched_irfs_weights`").in_file(self.stage.model.file(), None)
+            }
+            MatchError::InfeasibleStart => self.explain_start(),
+            MatchError::SearchTooLarge { .. } => error
+                .remedy("search over `pairs` or `horizons`, `keep` more responses, or use another `method`")
+                .at_key("search"),
+            MatchError::CannotPrune => error.remedy("use `exhaustive` or `greedy`").at_key("method"),
+            MatchError::NoCandidate => {
+                error.remedy("see the warnings of the `match` stage, and calibrate what it cannot identify")
+            }
+            MatchError::Linalg(_) => Error::failed(cause),
+        }
+    }
+
+    fn explain_start(&self) -> Error {
+        let mut workspace = self.workspace.clone();
+        match workspace.solve(&self.start) {
+            Err(failure) => model_file::error(workspace.explain(&failure)).context("at the starting values"),
+            Ok(()) if self.stage.settings.indirect.is_some() => {
+                Error::bad_input("the VAR cannot be estimated on the samples simulated at the starting values")
+                    .remedy("give the model as many shocks or measurement errors as the VAR has variables")
+                    .at_key("indirect")
+            }
+            Ok(()) => Error::bad_input("the model's responses are not finite at the starting values")
+                .remedy("give each matched shock a variance, and `normalize` only by a response that moves on impact")
+                .at_key("model"),
+        }
+    }
+}

@@ -1,0 +1,239 @@
+//! The settings of a `match` stage.
+
+use std::collections::BTreeMap;
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::cells::Cells;
+use crate::estimates::Level;
+use crate::model_file::{Defines, Dependents};
+
+/// Estimates a model's parameters by matching its impulse responses to estimated ones.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Settings {
+    /// The stage that gives the responses to match. Without it, the model's `matched_irfs` block does.
+    pub target: Option<String>,
+    /// The `.mod` file. Its `estimated_params` block gives the parameters, starts and bounds.
+    pub model: String,
+    /// Values that replace the model's calibration.
+    #[serde(default)]
+    pub parameters: BTreeMap<String, f64>,
+    /// Macro variables of the `.mod` file.
+    #[serde(default)]
+    pub defines: Defines,
+    /// Whether a parameter computed from an estimated one keeps its calibrated value or follows.
+    #[serde(default)]
+    pub dependents: Dependents,
+    /// Lets a model without leads have explosive roots, as an estimated VAR may.
+    #[serde(default)]
+    pub allow_explosive: bool,
+
+    /// The target's shocks to match, each with the model's shock. Default: all, by the same names.
+    #[serde(default)]
+    pub shocks: BTreeMap<String, String>,
+    /// The model's counterpart of each of the target's responses, such as `4 * pi` or
+    /// `cumsum(dy)`. Default: the variable of the same name.
+    #[serde(default)]
+    pub responses: BTreeMap<String, String>,
+    /// Instead of `responses`: the model's counterpart of each variable of the VAR. These then pass
+    /// through the same expressions as the target's responses did.
+    #[serde(default)]
+    pub observables: BTreeMap<String, String>,
+    /// For a target's shock, the periods dropped from the start of the model's responses.
+    #[serde(default)]
+    pub delays: BTreeMap<String, usize>,
+    /// For a target's shock, a response whose impact in the model is scaled to one. Otherwise the
+    /// model's shock is one standard deviation or one unit, as the target's is.
+    #[serde(default)]
+    pub normalize: BTreeMap<String, String>,
+    /// The last horizon matched; impact is 0. Default: the target's.
+    pub horizon: Option<usize>,
+    /// Match only these responses.
+    #[serde(default)]
+    pub only: Vec<Cells>,
+    /// Leave these responses out. Those that the identification fixes always are.
+    #[serde(default)]
+    pub exclude: Vec<Cells>,
+
+    /// The parameters to estimate. Default: those of `estimated_params`.
+    pub estimate: Option<Vec<String>>,
+    /// Starting values by name, or `"truth"`: inside a study, the values that made the data.
+    #[serde(default)]
+    pub start: Start,
+    /// Lower and upper bounds by name; `inf` is allowed.
+    #[serde(default)]
+    pub bounds: BTreeMap<String, [f64; 2]>,
+    /// The most iterations of one search.
+    #[serde(default = "default_iterations")]
+    pub max_iterations: usize,
+    /// The search ends when a step lowers the distance by less than this share.
+    #[serde(default = "default_tolerance")]
+    pub tolerance: f64,
+
+    /// How misfits are weighted. Default: `diagonal`; `given` for `matched_irfs`; `identity` for a
+    /// target without a covariance.
+    pub weighting: Option<WeightingName>,
+    /// Tikhonov's regularisation: one value, or a grid from which the data choose.
+    #[serde(default)]
+    pub alpha: Alpha,
+    /// A stage with the same responses as the target, whose covariance is used instead of its own.
+    pub covariance_from: Option<String>,
+    /// The formula for standard errors. Default: `sandwich`; `efficient` under `given` weights.
+    pub errors: Option<ErrorsName>,
+    /// The coverage of the intervals.
+    #[serde(default)]
+    pub level: Level,
+    /// Whether to test the overidentifying restrictions.
+    #[serde(default = "yes")]
+    pub j_test: bool,
+
+    /// Searches again from this many random starts, lists the distinct minima and keeps the lowest.
+    #[serde(default)]
+    pub multistart: usize,
+    /// Traces the distance along each parameter, with the others estimated again.
+    #[serde(default)]
+    pub profiles: bool,
+    /// Matches the mean responses of simulated samples instead of the theoretical ones.
+    pub indirect: Option<Indirect>,
+
+    /// Functions of the parameters to report, with delta-method errors.
+    #[serde(default)]
+    pub derived: BTreeMap<String, String>,
+    /// Intermediate quantities for `derived` and `equations`, which are not reported.
+    #[serde(default)]
+    pub definitions: BTreeMap<String, String>,
+    /// Quantities that solve `equations`, each with a guess that serves at the calibration.
+    #[serde(default)]
+    pub unknowns: BTreeMap<String, f64>,
+    /// One equation for each unknown.
+    #[serde(default)]
+    pub equations: Vec<String>,
+    /// What the wanted root satisfies, such as `xi < 1`.
+    #[serde(default)]
+    pub conditions: Vec<String>,
+}
+
+fn default_iterations() -> usize {
+    500
+}
+
+fn default_tolerance() -> f64 {
+    1e-12
+}
+
+fn yes() -> bool {
+    true
+}
+
+/// Where the search starts.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(untagged, expecting = "a table of starting values, or \"truth\"")]
+pub enum Start {
+    /// Values that replace those of `estimated_params`.
+    Values(BTreeMap<String, f64>),
+    /// A named source.
+    From(StartSource),
+}
+
+impl Default for Start {
+    fn default() -> Self {
+        Self::Values(BTreeMap::new())
+    }
+}
+
+/// A source of starting values.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum StartSource {
+    /// Inside a study, the parameters that made the data; outside, the usual starts.
+    Truth,
+}
+
+/// The weight matrix, where `V` is the covariance of the matched responses.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum WeightingName {
+    /// Equal weights.
+    Identity,
+    /// The inverse of each response's variance.
+    Diagonal,
+    /// The inverse of `V`, which must not be singular.
+    Optimal,
+    /// The Moore-Penrose inverse of `V`.
+    #[serde(alias = "generalised_inverse")]
+    GeneralizedInverse,
+    /// The inverse over the responses that earlier ones do not explain.
+    SequentialInverse,
+    /// The regularised inverse `(alpha I + V V)^-1 V`.
+    Tikhonov,
+    /// The weights of the model's `matched_irfs` and `matched_irfs_weights` blocks.
+    Given,
+}
+
+/// The formula for standard errors.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum ErrorsName {
+    /// Valid under any weights.
+    Sandwich,
+    /// Valid when the weights are an inverse of the covariance.
+    Efficient,
+}
+
+/// The values of Tikhonov's `alpha` to try.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(
+    untagged,
+    deny_unknown_fields,
+    expecting = "a number, a list, or { from, to, points }"
+)]
+pub enum Alpha {
+    /// One value.
+    Fixed(f64),
+    /// These values.
+    Listed(Vec<f64>),
+    /// Values evenly spaced in logarithms.
+    Grid {
+        /// The least.
+        from: f64,
+        /// The greatest.
+        to: f64,
+        /// How many.
+        points: usize,
+    },
+}
+
+impl Default for Alpha {
+    fn default() -> Self {
+        Self::Grid {
+            from: 1e-9,
+            to: 1.0,
+            points: 40,
+        }
+    }
+}
+
+/// Indirect inference: simulated samples pass through the target's VAR and identification.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Indirect {
+    /// The number of samples. Their shocks are drawn once.
+    #[serde(default = "default_simulations")]
+    pub simulations: usize,
+    /// The periods dropped from the start of each drawn sample.
+    #[serde(default = "default_burn_in")]
+    pub burn_in: usize,
+    /// A data stage with a column of standardised values for each of the model's shocks. It gives
+    /// one sample in place of the drawn ones; rows beyond the data's number are its burn-in.
+    pub shocks: Option<String>,
+}
+
+fn default_simulations() -> usize {
+    20
+}
+
+fn default_burn_in() -> usize {
+    200
+}

@@ -1,0 +1,279 @@
+//! The `select` stage: choosing which responses to match.
+
+mod settings;
+mod space;
+
+use engine::{Context, Error, Link, Result, Setup, Stage, Table};
+use estimators::matching::{Candidate, Criterion, Method, Penalty, Search, Selection};
+
+use super::matching::{Match, Matched, Session, cells};
+pub use settings::Settings;
+use settings::{CriterionName, PenaltyScale};
+use space::Naming;
+
+/// Below this sample size some penalties are negative.
+const LEAST_SAMPLE_SIZE: usize = 8;
+
+/// The choice of responses by VIRSC and RIRSC.
+pub struct Select {
+    settings: Settings,
+}
+
+impl Stage for Select {
+    const KIND: &'static str = "select";
+    type Settings = Settings;
+    type Outcome = Matched;
+
+    fn links(settings: &Settings) -> Vec<Link> {
+        let mut links = vec![
+            Link::result::<Matched>("match", &settings.fit),
+            Link::definition("match", &settings.fit),
+        ];
+        links.extend(
+            settings
+                .within
+                .iter()
+                .map(|name| Link::result::<Matched>("within", name)),
+        );
+        links
+    }
+
+    fn prepare(settings: Settings, _: &mut Setup<'_>) -> Result<Self> {
+        Ok(Self { settings })
+    }
+
+    fn run(&self, context: &Context<'_>) -> Result<Matched> {
+        let settings = &self.settings;
+        let (stage, its_context) = context.definition::<Match>(&settings.fit)?;
+        let session =
+            Session::new(stage, &its_context).map_err(|error| its_context.locate(error))?;
+        let mut model = session
+            .predictor()
+            .map_err(|error| its_context.locate(error))?;
+        let Matched {
+            fit: full,
+            candidates: cache,
+            ..
+        } = context.input(&settings.fit)?;
+        let (layout, problem) = (&session.target.layout, session.problem());
+        let kept = cells::named(&settings.keep, layout, "keep")?;
+
+        let mut search = Search {
+            problem: &problem,
+            model: &mut *model,
+            full,
+            cache,
+        };
+        let mut positions = self.base(context, &full.positions)?.to_vec();
+        let mut steps = Vec::new();
+        for criterion in self.criteria(stage, &session)? {
+            let space = space::candidates(settings, layout, &positions, &kept);
+            let selection = search
+                .run(&space, &criterion)
+                .map_err(|error| session.explain(&error))?;
+            warn(context, &session, &selection);
+            positions.clone_from(&selection.best().fit.positions);
+            steps.push((criterion, selection));
+        }
+
+        let (_, last) = &steps[steps.len() - 1];
+        let mut matched = session.describe(context, &mut *model, (*last.best().fit).clone())?;
+        let naming = Naming::new(settings.search, layout, &full.positions);
+        let is_heuristic = steps
+            .iter()
+            .any(|(_, selection)| selection.method != Method::Exhaustive);
+        matched
+            .estimates
+            .set_fit("criterion", last.best().criterion);
+        matched
+            .estimates
+            .set_fit("heuristic", f64::from(is_heuristic));
+        if let Some(mask) = naming.mask(&positions) {
+            matched.estimates.set_fit("mask", mask);
+        }
+        if context.wants("criterion") {
+            matched
+                .tables
+                .add("criterion", criterion_table(&steps, &naming, &kept));
+        }
+        if context.wants("candidates") {
+            matched.tables.add(
+                "candidates",
+                candidates_table(stage.estimated(), last, &naming, &kept),
+            );
+        }
+        Ok(matched)
+    }
+}
+
+impl Select {
+    /// The responses among which to choose.
+    fn base<'a>(&self, context: &Context<'a>, all: &'a [usize]) -> Result<&'a [usize]> {
+        let Some(name) = &self.settings.within else {
+            return Ok(all);
+        };
+        let chosen = &context.input::<Matched>(name)?.fit.positions;
+        if chosen
+            .iter()
+            .any(|position| all.binary_search(position).is_err())
+        {
+            return Err(Error::bad_input(format!(
+                "`{name}` chose responses that `{}` does not match",
+                self.settings.fit
+            ))
+            .remedy("give both `select` stages the same `match`")
+            .at_key("within"));
+        }
+        Ok(chosen)
+    }
+
+    /// The criteria to apply, in turn.
+    fn criteria(&self, stage: &Match, session: &Session<'_>) -> Result<Vec<Criterion>> {
+        let settings = &self.settings;
+        let sample_size = settings
+            .sample_size
+            .or(session.target.rows)
+            .filter(|&size| size >= LEAST_SAMPLE_SIZE);
+        let sample_size = sample_size.ok_or_else(|| {
+            Error::bad_input(format!(
+                "the penalties need the size of the sample, at least {LEAST_SAMPLE_SIZE}"
+            ))
+            .remedy("set `sample_size`")
+            .at_key("sample_size")
+        })?;
+        let penalty = Penalty::from(settings.penalty).at(sample_size);
+        let charge = match settings.penalty_scale {
+            PenaltyScale::RootT => penalty / (sample_size as f64).sqrt(),
+            PenaltyScale::One => penalty,
+        };
+        let valid = Criterion::Valid { reward: penalty };
+        let relevant = Criterion::Relevant {
+            charge,
+            interest: self.interest(stage.estimated())?,
+            sample_size,
+        };
+        Ok(match settings.criterion {
+            CriterionName::Virsc => vec![valid],
+            CriterionName::Rirsc => vec![relevant],
+            CriterionName::Both => vec![valid, relevant],
+        })
+    }
+
+    fn interest(&self, estimated: &[String]) -> Result<Vec<usize>> {
+        let named = self.settings.interest.as_deref().unwrap_or(estimated);
+        if let Some(name) = named.iter().find(|name| !estimated.contains(name)) {
+            let error = Error::bad_input(format!("`{name}` is not an estimated parameter"));
+            return Err(error.suggest(name, estimated).at_key("interest"));
+        }
+        if named.is_empty() {
+            let error = Error::bad_input("there is no parameter of interest");
+            return Err(error
+                .remedy("name some, or remove the setting to take all")
+                .at_key("interest"));
+        }
+        Ok((0..estimated.len())
+            .filter(|&i| named.contains(&estimated[i]))
+            .collect())
+    }
+}
+
+fn warn(context: &Context<'_>, session: &Session<'_>, selection: &Selection) {
+    match selection.method {
+        Method::Exhaustive => {}
+        Method::Pruned => context.warn(
+            "The search is heuristic unless the responses are linear in the parameters: candidates were screened on the linearised model, and only the best few were fitted.",
+        ),
+        Method::Greedy => context.warn(
+            "The search is heuristic: it dropped one group at a time while the criterion fell, and may have missed the best candidate.",
+        ),
+    }
+    let candidates = &selection.candidates;
+    let unconverged = candidates
+        .iter()
+        .filter(|candidate| !candidate.fit.converged())
+        .count();
+    if unconverged > 0 {
+        let count = candidates.len();
+        context.warn(format!("{unconverged} of the {count} candidates' fits did not converge; their last values were scored."));
+    }
+    if selection.skipped > 0 {
+        let count = selection.skipped;
+        context.warn(format!("Candidates skipped because they do not identify the parameters or have no weights: {count}."));
+    }
+    let is_beyond_rank = |candidate: &Candidate| {
+        let is_noise = session
+            .draws_and_excess(&candidate.fit)
+            .is_some_and(|(_, rank)| rank.is_some());
+        candidate
+            .j_test
+            .is_some_and(|test| is_noise || test.rank < candidate.fit.positions.len())
+    };
+    if candidates.iter().any(is_beyond_rank) {
+        context.warn(
+            "VIRSC needs a covariance of full rank. Some candidates have more responses than that rank, and earn a reward for each without adding a degree of freedom, so the largest tends to win.",
+        );
+    }
+}
+
+/// Each candidate's criterion. `measure` is J for VIRSC and the log determinant for RIRSC.
+fn criterion_table(steps: &[(Criterion, Selection)], naming: &Naming<'_>, kept: &[bool]) -> Table {
+    let values = [
+        "criterion",
+        "chosen",
+        "measure",
+        "responses",
+        "distance",
+        "converged",
+        "on_bound",
+    ];
+    let mut table = Table::new(&["step", naming.key()], &values);
+    for (criterion, selection) in steps {
+        let step = if matches!(criterion, Criterion::Valid { .. }) {
+            "virsc"
+        } else {
+            "rirsc"
+        };
+        for (
+            index,
+            Candidate {
+                fit,
+                measure,
+                criterion,
+                ..
+            },
+        ) in selection.candidates.iter().enumerate()
+        {
+            let on_bound = fit.minimum.on_bound.iter().filter(|&&is| is).count();
+            table.push(
+                [step, &naming.label(&fit.positions, kept)],
+                [
+                    *criterion,
+                    f64::from(index == selection.chosen),
+                    *measure,
+                    fit.positions.len() as f64,
+                    fit.minimum.cost,
+                    f64::from(fit.converged()),
+                    on_bound as f64,
+                ],
+            );
+        }
+    }
+    table
+}
+
+/// Each candidate's estimates.
+fn candidates_table(
+    names: &[String],
+    selection: &Selection,
+    naming: &Naming<'_>,
+    kept: &[bool],
+) -> Table {
+    let mut table = Table::new(&[naming.key(), "parameter"], &["estimate", "std_error"]);
+    for Candidate { fit, .. } in &selection.candidates {
+        let label = naming.label(&fit.positions, kept);
+        for ((name, &value), error) in names.iter().zip(&fit.minimum.x).zip(fit.std_errors()) {
+            table.push([&label, name], [value, error]);
+        }
+    }
+    table
+}
