@@ -1,3 +1,5 @@
 //! End-to-end tests: each writes a few files, runs the binary and reads what it made.
 
+mod compare;
+mod equations;
 mod project;

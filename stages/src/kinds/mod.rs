@@ -9,6 +9,7 @@ pub mod read_irf;
 pub mod var;
 pub mod transform;
 pub mod compare;
+pub mod equations;
 pub mod scorecard;
 pub mod matching;
 pub mod select;
@@ -26,6 +27,11 @@ pub(crate) fn register(registry: &mut Registry, code: &[&str]) {
     registry.add::<read_irf::ReadIrfStage>(code);
     registry.add::<matching::Match>(code);
     registry.add::<select::Select>(code);
+    registry.add::<equations::Pmd>(code);
+    registry.add::<equations::Gmm>(code);
+    registry.add::<equations::EquationLikelihood>(code);
+    registry.add::<equations::OptimalGmm>(code);
+    registry.add::<equations::Arma>(code);
     registry.add::<compare::Compare>(code);
     registry.add::<scorecard::Scorecard>(code);
 }

@@ -1,7 +1,7 @@
 //! What every estimator of a [`System`] returns.
 
 use numerics::Matrix;
-use numerics::optimize::Minimum;
+use numerics::optimize::{Minimum, Stop};
 
 use super::System;
 
@@ -14,8 +14,8 @@ pub struct Estimate {
     pub covariance: Option<Matrix>,
     /// Which estimates lie on a bound.
     pub on_bound: Vec<bool>,
-    /// Whether the search met its tolerance; true where there is no search.
-    pub converged: bool,
+    /// Why the search ended; converged where there is no search.
+    pub stop: Stop,
     /// The rows that were fitted, without those lost to lags and leads.
     pub rows: usize,
     /// The test of the overidentifying conditions, for estimators that have one.
@@ -45,7 +45,7 @@ impl Estimate {
             values: system.expand(free),
             covariance: covariance.map(|covariance| system.expand_covariance(covariance)),
             on_bound: vec![false; system.parameters.len()],
-            converged: true,
+            stop: Stop::Converged,
             rows,
             test: None,
             log_likelihood: None,
@@ -60,7 +60,7 @@ impl Estimate {
         rows: usize,
     ) -> Self {
         let mut estimate = Self::new(system, &minimum.x, covariance, rows);
-        estimate.converged = minimum.converged();
+        estimate.stop = minimum.stop;
         for (&parameter, &on_bound) in system.free.iter().zip(&minimum.on_bound) {
             estimate.on_bound[parameter] = on_bound;
         }

@@ -179,7 +179,7 @@ fn likelihood_and_optimal_instruments_from_the_default_starts() {
         assert_instruments(&theta, &fixed["oi_gmm"], 1e-7);
 
         let fit = likelihood.fit(&system, &data).unwrap();
-        assert!(fit.converged);
+        assert_eq!(fit.stop, Stop::Converged);
         assert_eq!(answers["ml"]["on_bound"], fit.on_bound.contains(&true));
         assert_near(&fit.values, &numbers(&answers["ml"]["estimate"]), 1e-5);
         assert_near(

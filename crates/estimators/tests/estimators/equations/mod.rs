@@ -9,6 +9,7 @@ use std::collections::BTreeMap;
 
 use estimators::equations::{Estimate, Orientation, Pmd, Search, System, Weighting};
 use numerics::distributions::chi_square_sf;
+use numerics::optimize::Stop;
 use numerics::{Matrix, Seed};
 use serde_json::Value;
 

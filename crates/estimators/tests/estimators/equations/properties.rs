@@ -94,7 +94,7 @@ fn the_arma_likelihood_is_the_multivariate_normal_density() {
     }
     .fit(&system, &Matrix::from_column(&series))
     .unwrap();
-    assert!(fit.converged);
+    assert_eq!(fit.stop, Stop::Converged);
 
     let mut weights = vec![0.0; 2000];
     (weights[2], weights[3], weights[5]) = (1.0, fit.values[2], fit.values[3]);

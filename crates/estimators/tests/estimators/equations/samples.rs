@@ -81,7 +81,7 @@ fn arma_by_pmd_and_by_likelihood() {
     }
     .fit(&system, &data)
     .unwrap();
-    assert!(fit.converged);
+    assert_eq!(fit.stop, Stop::Converged);
     assert_near(&fit.values, &numbers(&sample["ml"]["phi"]), 1e-5);
     assert_near(
         &[fit.log_likelihood.unwrap()],

@@ -1,0 +1,236 @@
+//! The stages that estimate equations given as text, and what they share.
+
+mod arma;
+mod gmm;
+mod likelihood;
+mod pmd;
+
+use std::collections::BTreeMap;
+
+use engine::{Context, Error, Result};
+use estimators::equations::{self, Estimate, Search, System};
+use formula::Scalar;
+use numerics::Matrix;
+use numerics::optimize::{Bounds, Differences, Stop};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::data::Data;
+use crate::estimates::{Estimates, Level};
+
+pub use arma::Arma;
+pub use gmm::Gmm;
+pub use likelihood::{EquationLikelihood, OptimalGmm};
+pub use pmd::Pmd;
+
+/// One equation or a list of them.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(
+    untagged,
+    expecting = "expected an equation in quotes, or a list of them"
+)]
+pub enum Texts {
+    /// One.
+    One(String),
+    /// Several.
+    Many(Vec<String>),
+}
+
+impl Default for Texts {
+    fn default() -> Self {
+        Self::Many(Vec::new())
+    }
+}
+
+impl Texts {
+    fn as_slice(&self) -> &[String] {
+        match self {
+            Self::One(text) => std::slice::from_ref(text),
+            Self::Many(texts) => texts,
+        }
+    }
+}
+
+/// Where the search for one parameter starts, and how far it may go.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Range {
+    /// A starting value, or a list of them. All combinations over the parameters are tried.
+    pub start: Option<Starts>,
+    /// The least value.
+    pub lower: Option<f64>,
+    /// The greatest value.
+    pub upper: Option<f64>,
+}
+
+/// One starting value or a list of them.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(untagged, expecting = "expected a number or a list of numbers")]
+pub enum Starts {
+    /// One.
+    One(f64),
+    /// Several.
+    Many(Vec<f64>),
+}
+
+fn four() -> usize {
+    4
+}
+
+fn refused(cause: equations::Error) -> Error {
+    Error::bad_input(&cause).at_key(cause.key().unwrap_or("data"))
+}
+
+/// Equations with their data stage and what is to be reported of them.
+struct Problem {
+    data: String,
+    system: System,
+    derived: Vec<(String, Scalar)>,
+    level: Level,
+}
+
+/// The settings that every one of these stages has.
+struct Shared<'a> {
+    data: &'a str,
+    variables: Option<&'a [String]>,
+    equations: &'a Texts,
+    constraints: &'a Texts,
+    derived: &'a BTreeMap<String, String>,
+    level: Level,
+}
+
+impl Problem {
+    fn new(settings: Shared<'_>) -> Result<Self> {
+        let equations = settings.equations.as_slice();
+        let evident = System::evident_variables(equations).map_err(refused)?;
+        let variables = settings.variables.unwrap_or(&evident);
+        let system = System::parse(variables, equations, settings.constraints.as_slice())
+            .map_err(refused)?;
+        let compile = |(name, text): (&String, &String)| {
+            let fault = |message| Error::bad_input(message).at_key(format!("derived.{name}"));
+            if system.parameters().contains(name) {
+                return Err(
+                    fault(format!("`{name}` is already a parameter")).remedy("choose another name")
+                );
+            }
+            let formula = Scalar::parse(text, system.parameters())
+                .map_err(|cause| fault(format!("in `{text}`: {cause}")))?;
+            Ok((name.clone(), formula))
+        };
+        Ok(Self {
+            data: settings.data.to_owned(),
+            derived: settings
+                .derived
+                .iter()
+                .map(compile)
+                .collect::<Result<_>>()?,
+            system,
+            level: settings.level,
+        })
+    }
+
+    fn search(&self, ranges: &BTreeMap<String, Range>) -> Result<Search> {
+        let range = |(
+            name,
+            Range {
+                start,
+                lower,
+                upper,
+            },
+        ): (&String, &Range)| {
+            let starts = match start {
+                None => Vec::new(),
+                Some(Starts::One(start)) => vec![*start],
+                Some(Starts::Many(starts)) => starts.clone(),
+            };
+            (
+                name.clone(),
+                equations::Range {
+                    starts,
+                    lower: *lower,
+                    upper: *upper,
+                },
+            )
+        };
+        Search::new(&self.system, ranges.iter().map(range).collect()).map_err(refused)
+    }
+
+    /// The variables over the rows in which all are observed.
+    fn data(&self, context: &Context<'_>) -> Result<Matrix> {
+        let variables = self.system.variables();
+        let data = context.input::<Data>(&self.data)?.complete(variables);
+        let data = data.map_err(|cause| Error::bad_input(cause).at_key("equations"))?;
+        Ok(Matrix::from_vec(
+            data.rows(),
+            variables.len(),
+            data.values().to_vec(),
+        ))
+    }
+
+    /// The tables of `fit`, with a warning of whatever is amiss in it.
+    fn report(&self, fit: &Estimate, context: &Context<'_>) -> Estimates {
+        let on_bound = fit.on_bound.iter().filter(|&&on_bound| on_bound).count();
+        let mut estimates = Estimates::new(self.level, fit.stop == Stop::Converged, on_bound);
+        for (index, (name, error)) in self
+            .system
+            .parameters()
+            .iter()
+            .zip(fit.std_errors())
+            .enumerate()
+        {
+            estimates.push(name, fit.values[index], error);
+            if fit.on_bound[index] {
+                context.warn(format!(
+                    "`{name}` lies on its bound of {}, where the usual standard errors do not hold",
+                    fit.values[index]
+                ));
+            }
+        }
+        for (name, formula) in &self.derived {
+            estimates.push(
+                name,
+                formula.eval(&fit.values),
+                delta_error(formula, fit).unwrap_or(f64::NAN),
+            );
+        }
+        match fit.stop {
+            Stop::Converged if fit.covariance.is_some() || on_bound > 0 => {}
+            Stop::Converged => context.warn(
+                "there are no standard errors: the likelihood is flat at the estimate, or ends \
+                 beside it",
+            ),
+            Stop::Blocked => context.warn(
+                "the search did not converge: the likelihood rises towards values with no unique \
+                 stable solution; bound the parameters under `estimate`, or change the equations",
+            ),
+            stop => context.warn(format!(
+                "the search did not converge: it {stop}; try other starts under `estimate`"
+            )),
+        }
+        if let Some(test) = fit.test {
+            estimates.set_j_test(test.statistic, test.degrees_of_freedom);
+        }
+        if let Some(log_likelihood) = fit.log_likelihood {
+            estimates.set_fit("log_likelihood", log_likelihood);
+        }
+        estimates.set_fit("observations", fit.rows as f64);
+        estimates
+    }
+}
+
+fn delta_error(formula: &Scalar, fit: &Estimate) -> Option<f64> {
+    let mut evaluate = |values: &[f64], out: &mut [f64]| {
+        out[0] = formula.eval(values);
+        out[0].is_finite()
+    };
+    let (mut gradient, bounds) = (Matrix::default(), Bounds::unbounded(fit.values.len()));
+    let is_smooth = Differences::CENTRAL.jacobian(
+        &mut evaluate,
+        &fit.values,
+        &[formula.eval(&fit.values)],
+        &bounds,
+        &mut gradient,
+    );
+    let covariance = fit.covariance.as_ref().filter(|_| is_smooth)?;
+    Some(gradient.sandwich(covariance)[(0, 0)].max(0.0).sqrt())
+}
