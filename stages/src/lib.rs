@@ -22,6 +22,7 @@ const COMPUTING: &[&str] = &[
     numerics::FINGERPRINT,
     responses::FINGERPRINT,
     series::FINGERPRINT,
+    study::FINGERPRINT,
 ];
 
 /// Every kind of stage.

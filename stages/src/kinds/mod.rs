@@ -7,6 +7,8 @@ pub mod local_projection;
 pub mod observed_shock;
 pub mod read_irf;
 pub mod var;
+pub mod monte_carlo;
+pub mod simulate;
 pub mod transform;
 pub mod compare;
 pub mod equations;
@@ -34,4 +36,6 @@ pub(crate) fn register(registry: &mut Registry, code: &[&str]) {
     registry.add::<equations::Arma>(code);
     registry.add::<compare::Compare>(code);
     registry.add::<scorecard::Scorecard>(code);
+    registry.add::<simulate::Simulate>(code);
+    registry.add::<monte_carlo::MonteCarlo>(code);
 }

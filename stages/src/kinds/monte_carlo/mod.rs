@@ -1,0 +1,236 @@
+//! The `monte_carlo` stage: part of the graph, run again on simulated samples.
+
+mod counts;
+mod labelled;
+mod plan;
+mod record;
+mod request;
+mod sampler;
+mod settings;
+mod summary;
+mod truth;
+
+use engine::{Context, Error, Link, Replay, Result, Setup, Stage, Tables};
+use numerics::Seed;
+
+use crate::data::Data;
+use crate::kinds::simulate::Generator;
+use plan::{Collected, Plan, Trials};
+use record::{Harvest, Record};
+use request::{Request, unpinned};
+use sampler::{Condition, Sample, Sampler, Screen};
+use settings::Settings;
+use summary::Summariser;
+use truth::TrueValues;
+
+const MAX_REPLICATIONS: usize = 10_000_000;
+
+/// A Monte Carlo study.
+pub struct MonteCarlo {
+    settings: Settings,
+    requests: Vec<Request>,
+    /// In the order of `settings.set_aside`.
+    conditions: Vec<Condition>,
+}
+
+impl Stage for MonteCarlo {
+    const KIND: &'static str = "monte_carlo";
+    const IN_MEMORY: bool = false;
+    const AFTER_REPLICATIONS: &'static [&'static str] =
+        &["replications", "measure", "write_replications"];
+    type Settings = Settings;
+    type Outcome = Tables;
+
+    fn links(settings: &Settings) -> Vec<Link> {
+        let mut links = Generator::links("simulate", &settings.simulate);
+        links.push(Link::result::<Data>("replace", &settings.replace));
+        links.push(Link::replace("replace", &settings.replace));
+        let collected = settings.collect.iter().enumerate();
+        links
+            .extend(collected.map(|(index, name)| Link::replay(&format!("collect.{index}"), name)));
+        links.extend(
+            settings
+                .set_aside
+                .keys()
+                .map(|name| Link::replay(&format!("set_aside.{name}"), name)),
+        );
+        for (index, measure) in settings.measure.iter().enumerate() {
+            let key = format!("measure.{index}.truth_from");
+            links.extend(
+                measure
+                    .truth_from
+                    .iter()
+                    .map(|name| Link::gather(&key, name)),
+            );
+        }
+        links
+    }
+
+    fn prepare(settings: Settings, setup: &mut Setup<'_>) -> Result<Self> {
+        setup.uses_randomness();
+        if !(1..=MAX_REPLICATIONS).contains(&settings.replications) {
+            return Err(Error::bad_input(format!(
+                "`replications` must lie between 1 and {MAX_REPLICATIONS}"
+            ))
+            .at_key("replications")
+            .remedy("1000 gives a coverage to within about 0.014"));
+        }
+        if settings.collect.is_empty() {
+            return Err(Error::bad_input("`collect` is empty")
+                .at_key("collect")
+                .remedy("name the stages to study, as in `collect = [\"fit\"]`"));
+        }
+        let collected: Vec<&str> = settings.collect.iter().map(|name| unpinned(name)).collect();
+        let mut requests = Vec::new();
+        for (index, measure) in settings.measure.iter().enumerate() {
+            let key = format!("measure.{index}");
+            let is_collected = |name: &String| {
+                collected.contains(&name.as_str()) || settings.collect.contains(name)
+            };
+            if let Some(name) = measure.stages.iter().find(|name| !is_collected(name)) {
+                return Err(Error::bad_input(format!("`{name}` is not in `collect`"))
+                    .suggest(name, &collected)
+                    .at_key(format!("{key}.stages")));
+            }
+            requests.push(Request::compile(measure, &key)?);
+        }
+        let condition = |(name, text): (&String, &String)| {
+            Condition::parse(text)
+                .map_err(|error| Error::bad_input(error).at_key(format!("set_aside.{name}")))
+        };
+        let conditions = settings
+            .set_aside
+            .iter()
+            .map(condition)
+            .collect::<Result<_>>()?;
+        Ok(Self {
+            settings,
+            requests,
+            conditions,
+        })
+    }
+
+    fn run(&self, context: &Context<'_>) -> Result<Tables> {
+        let Settings {
+            simulate,
+            replace,
+            replications,
+            ..
+        } = &self.settings;
+        let generator = Generator::of(context, "simulate", simulate)?;
+        let mut replay = context.replay()?;
+        let stages = self.collected(&replay, context)?;
+        let requests = self.requests(&stages)?;
+        announce(&mut replay, &stages, &requests);
+        replay.hint(generator.truth.clone());
+        if let Some(var) = &generator.var {
+            replay.hint(var.clone());
+        }
+        let sampler = Sampler {
+            generator: &generator,
+            real: context.input::<Data>(replace)?,
+            screens: self.screens(&mut replay)?,
+            replay,
+            seed: Seed(context.seed()),
+        };
+        let trials = Trials::run(&sampler, &stages)?;
+        let plan = Plan::new(requests, self.requests.is_empty(), &stages, &trials)?;
+        let true_values = TrueValues {
+            context,
+            generator: &generator,
+            trials: &trials,
+        };
+        let summariser = |harvest| Summariser {
+            stages: &stages,
+            plan: &plan,
+            harvest,
+            true_values: &true_values,
+        };
+
+        // A summary of nothing finds a misspelt label before the long work.
+        let nothing = Harvest::new(Vec::new(), &plan);
+        summariser(&nothing).summary()?;
+
+        let record = |sample: &Sample<'_>| Record::of(sample, &stages, &plan);
+        let records = context.replicate(&plan.label(), *replications, |index| {
+            match trials.0.get(index) {
+                Some(sample) => Ok(sample.as_ref().map(record)),
+                None => Ok(sampler.sample(index)?.as_ref().map(record)),
+            }
+        })?;
+        let harvest = Harvest::new(records, &plan);
+        counts::warn(context, &stages, &trials, &harvest, *replications);
+        let mut tables = Tables::default();
+        tables.add("summary", summariser(&harvest).summary()?);
+        tables.add("counts", counts::table(&stages, &harvest, *replications));
+        if self.settings.write_replications {
+            tables.add("replications", summariser(&harvest).replications());
+        }
+        Ok(tables)
+    }
+}
+
+impl MonteCarlo {
+    fn collected<'a>(
+        &'a self,
+        replay: &Replay<'a>,
+        context: &Context<'_>,
+    ) -> Result<Vec<Collected<'a>>> {
+        let mut stages: Vec<Collected<'a>> = Vec::new();
+        for name in &self.settings.collect {
+            for node in replay.variants(name)? {
+                if !stages.iter().any(|known| std::ptr::eq(known.node, node)) {
+                    stages.push(Collected::new(unpinned(name), node, context));
+                }
+            }
+        }
+        Ok(stages)
+    }
+
+    fn requests(&self, stages: &[Collected<'_>]) -> Result<Vec<Request>> {
+        let mut requests = self.requests.clone();
+        for stage in stages.iter().filter(|_| self.requests.is_empty()) {
+            if !requests.iter().any(|request| request.covers(stage.name)) {
+                requests.extend(Request::defaults(stage.name, stage.node)?);
+            }
+        }
+        Ok(requests)
+    }
+
+    fn screens<'a>(&'a self, replay: &mut Replay<'a>) -> Result<Vec<Screen<'a>>> {
+        let mut screens = Vec::new();
+        for (name, condition) in self.settings.set_aside.keys().zip(&self.conditions) {
+            for node in replay.variants(name)? {
+                replay.want(node, "fit");
+                condition
+                    .columns
+                    .iter()
+                    .for_each(|column| replay.want(node, &format!("fit.{column}")));
+                screens.push(Screen {
+                    key: format!("set_aside.{name}"),
+                    node,
+                    condition,
+                });
+            }
+        }
+        Ok(screens)
+    }
+}
+
+/// Tells each stage which tables, and which `table.column`s, will be read.
+fn announce(replay: &mut Replay<'_>, stages: &[Collected<'_>], requests: &[Request]) {
+    for stage in stages {
+        replay.want(stage.node, "fit");
+        for request in requests
+            .iter()
+            .filter(|request| request.covers(stage.name) && request.keeps(&stage.labels))
+        {
+            let table = request.table(stage.node);
+            replay.want(stage.node, table);
+            for column in request.measure.columns() {
+                replay.want(stage.node, &format!("{table}.{column}"));
+                replay.want(stage.node, &format!("fit.{column}"));
+            }
+        }
+    }
+}

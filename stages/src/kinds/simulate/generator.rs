@@ -1,0 +1,145 @@
+//! A process that is ready to draw samples, with what is true of it.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use engine::{Context, Error, Link, Result, Stage};
+use numerics::Stream;
+use responses::StructuralVar;
+use series::Dataset;
+use study::Process;
+
+use super::settings::Settings;
+use super::{Simulate, fitted};
+use crate::truth::Truth;
+
+/// The most numbers in one sample, its burn-in and its shocks.
+const MAX_NUMBERS: usize = 200_000_000;
+
+/// A process before the settings that every kind of it shares.
+pub(super) struct Design {
+    pub process: Process,
+    pub true_values: BTreeMap<String, f64>,
+    pub var: Option<StructuralVar>,
+    /// The rows of the data that it was fitted to.
+    pub rows: Option<usize>,
+}
+
+/// Draws samples.
+pub struct Generator {
+    /// The process.
+    pub process: Process,
+    /// What is true of it.
+    pub truth: Truth,
+    /// The process as a VAR, if it is one.
+    pub var: Option<StructuralVar>,
+    names: Arc<[String]>,
+    periods: Option<usize>,
+}
+
+impl Generator {
+    /// The links that [`of`](Self::of) needs to the stage `name`, given in the setting `key`.
+    pub fn links(key: &str, name: &str) -> Vec<Link> {
+        vec![Link::any_result(key, name), Link::definition(key, name)]
+    }
+
+    /// The process of a `simulate` stage, or of a fitted stage at its estimates.
+    pub fn of(context: &Context<'_>, key: &str, name: &str) -> Result<Self> {
+        if context.node_of(name)?.kind() == Simulate::KIND {
+            let (stage, own) = context.definition::<Simulate>(name)?;
+            let design = stage.design(&own);
+            return design
+                .and_then(|design| Self::new(design, &stage.settings))
+                .map_err(|error| own.locate(error));
+        }
+        let settings = Settings {
+            from: Some(name.to_owned()),
+            ..Settings::default()
+        };
+        Self::new(fitted::design(key, name, &settings, context)?, &settings)
+    }
+
+    pub(super) fn new(design: Design, settings: &Settings) -> Result<Self> {
+        let Design {
+            mut process,
+            mut true_values,
+            var,
+            ..
+        } = design;
+        process.burn_in = settings.burn_in.unwrap_or(process.burn_in);
+        for (column, shock) in &settings.shock_columns {
+            let key = format!("shock_columns.{column}");
+            if process.find_shock(shock).is_none() {
+                let known = process.parts.iter().flat_map(|part| &part.shocks);
+                return Err(
+                    Error::bad_input(format!("the process has no shock `{shock}`"))
+                        .suggest(shock, known)
+                        .at_key(key),
+                );
+            }
+            if process.columns.contains(column) {
+                return Err(Error::bad_input(format!(
+                    "the sample already has a column `{column}`"
+                ))
+                .at_key(key)
+                .remedy("give the shock's column another name"));
+            }
+            process.shock_columns.retain(|(known, _)| known != column);
+            process.shock_columns.push((column.clone(), shock.clone()));
+        }
+        true_values.extend(settings.truth.clone());
+        let truth = Truth {
+            parameters: true_values,
+        };
+        Ok(Self {
+            names: process.names().into(),
+            process,
+            truth,
+            var,
+            periods: settings.periods,
+        })
+    }
+
+    /// An undated sample.
+    pub(super) fn sample(&self, periods: usize, stream: &mut Stream) -> Result<Dataset> {
+        let shocks: usize = self
+            .process
+            .parts
+            .iter()
+            .map(|part| part.shocks.len())
+            .sum();
+        if (periods + self.process.burn_in) * (self.names.len() + shocks) > MAX_NUMBERS {
+            return Err(Error::bad_input(format!(
+                "a sample would take more than the limit of {MAX_NUMBERS} numbers"
+            ))
+            .at_key("periods")
+            .remedy("simulate fewer periods or columns"));
+        }
+        let sample = self.process.sample(periods, stream);
+        if !sample.is_finite() {
+            return Err(Error::bad_input(
+                "the simulated sample overflows, because the process is explosive",
+            )
+            .remedy("check its coefficients, or shorten `burn_in`"));
+        }
+        Ok(Dataset::new(Arc::clone(&self.names), sample.into_vec()))
+    }
+
+    /// A sample with the dates of `real` and, unless `periods` is set, its rows and missing values.
+    pub fn sample_like(&self, real: &Dataset, stream: &mut Stream) -> Result<Dataset> {
+        let sample = self.sample(self.periods.unwrap_or(real.rows()), stream)?;
+        if self.periods.is_some() {
+            return Ok(sample.with_calendar(real.calendar()));
+        }
+        let mut values = sample.values().to_vec();
+        for (name, column) in self.names.iter().zip(values.chunks_mut(real.rows().max(1))) {
+            let observed = real.column(name).unwrap_or_default();
+            let gaps = column
+                .iter_mut()
+                .zip(observed)
+                .filter(|(_, observed)| observed.is_nan());
+            gaps.for_each(|(value, _)| *value = f64::NAN);
+        }
+        Ok(Dataset::new(Arc::clone(&self.names), values).with_calendar(real.calendar()))
+    }
+}
