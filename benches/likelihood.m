@@ -2,7 +2,12 @@
 % It runs in a scratch folder that holds model.mod and sample.csv, and prints the log likelihood
 % and the processor seconds of one evaluation with its solution, by the faster of Dynare's filters.
 
-command = ['estimation(datafile=''sample.csv'', mode_compute=0, mh_replic=0, ' ...
+% Dynare reads CSV files only with Octave's io package, so pass the data as a MAT file.
+table = importdata('sample.csv');
+series = cell2struct(num2cell(table.data, 1), table.colheaders, 2);
+save('-v6', 'sample.mat', '-struct', 'series');
+
+command = ['estimation(datafile=''sample.mat'', mode_compute=0, mh_replic=0, ' ...
            'plot_priors=0, nograph, nodiagnostic);'];
 file = fopen('timed.mod', 'w');
 fprintf(file, '@#include "model.mod"\n%s\n', command);

@@ -6,7 +6,9 @@ pub mod irf_result;
 pub mod irf_settings;
 pub mod kinds;
 pub mod model_file;
+pub mod posterior;
 pub mod present;
+pub mod state_space;
 pub mod truth;
 
 use engine::Registry;

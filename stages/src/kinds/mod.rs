@@ -1,6 +1,9 @@
 //! The stages that compute.
 
+pub mod bayes;
 pub mod command;
+pub mod likelihood;
+pub mod omde;
 pub mod ingest;
 pub mod irf;
 pub mod local_projection;
@@ -34,6 +37,9 @@ pub(crate) fn register(registry: &mut Registry, code: &[&str]) {
     registry.add::<equations::EquationLikelihood>(code);
     registry.add::<equations::OptimalGmm>(code);
     registry.add::<equations::Arma>(code);
+    registry.add::<omde::Omde>(code);
+    registry.add::<likelihood::MaximumLikelihood>(code);
+    registry.add::<bayes::Bayes>(code);
     registry.add::<compare::Compare>(code);
     registry.add::<scorecard::Scorecard>(code);
     registry.add::<simulate::Simulate>(code);

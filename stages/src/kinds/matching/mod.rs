@@ -1,5 +1,6 @@
 //! The `match` stage: estimation by matching impulse responses.
 
+mod bayesian;
 mod binding;
 pub(crate) mod cells;
 mod given;
@@ -24,6 +25,7 @@ use responses::Responses;
 use crate::data::Data;
 use crate::irf_result::Irf;
 use crate::model_file;
+use bayesian::Bayesian;
 use binding::Plan;
 pub use outcome::Matched;
 use parameters::Free;
@@ -40,6 +42,7 @@ pub struct Match {
     model: Arc<Model>,
     free: Free,
     derived: Option<Derived>,
+    bayesian: Option<Bayesian>,
     /// The model file's own target, if no stage gives one.
     given: Option<Responses>,
     /// Unless it depends on whether the target has a covariance.
@@ -105,8 +108,10 @@ impl Stage for Match {
                     .at_key("weighting")
             })?)),
         };
+        let mut free = Free::new(&settings, &model)?;
         Ok(Self {
-            free: Free::new(&settings, &model)?,
+            bayesian: Bayesian::prepare(&settings, &model, &mut free, setup)?,
+            free,
             derived: compile_derived(&settings, &model)?,
             settings,
             model,
@@ -119,6 +124,9 @@ impl Stage for Match {
 
     fn run(&self, context: &Context<'_>) -> Result<Matched> {
         let session = Session::new(self, context)?;
+        if let Some(bayesian) = &self.bayesian {
+            return bayesian.run(context, &session);
+        }
         let mut model = session.predictor()?;
         let positions = session.plan.matched(session.target);
         let fit = session.problem().fit(&mut *model, &positions);

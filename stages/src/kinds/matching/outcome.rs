@@ -94,7 +94,7 @@ impl Session<'_> {
             on_bound.iter().map(|&is| f64::from(is)).collect(),
         );
         if let Some(derived) = derived {
-            let values = self.derive(derived, fit).unwrap_or_else(|| {
+            let values = self.derive(derived, &fit.minimum.x, &fit.covariance).unwrap_or_else(|| {
                 context.warn("The `equations` have no solution at the estimates that meets the `conditions`, so the derived quantities are missing. Try other guesses in `unknowns`.");
                 vec![(f64::NAN, f64::NAN); derived.names().len()]
             });
@@ -105,7 +105,12 @@ impl Session<'_> {
         estimates
     }
 
-    fn derive(&self, derived: &Derived, fit: &Fit) -> Option<Vec<(f64, f64)>> {
+    pub(super) fn derive(
+        &self,
+        derived: &Derived,
+        theta: &[f64],
+        covariance: &numerics::Matrix,
+    ) -> Option<Vec<(f64, f64)>> {
         let Match {
             settings,
             model,
@@ -148,7 +153,7 @@ impl Session<'_> {
         let origin: Vec<f64> = origin
             .map(|(start, &set)| if set.is_nan() { start } else { set })
             .collect();
-        derived.estimate(&origin, &fit.minimum.x, &fit.covariance, &mut parameters)
+        derived.estimate(&origin, theta, covariance, &mut parameters)
     }
 
     /// Fills the `fit` table.
@@ -183,7 +188,11 @@ impl Session<'_> {
         let wants_test = ["fit.j_statistic", "fit.j_df", "fit.j_p_value"]
             .iter()
             .any(|name| context.wants(name));
-        if self.stage.settings.j_test && wants_test && self.covariance.is_some() {
+        if self.stage.settings.j_test
+            && self.stage.bayesian.is_none()
+            && wants_test
+            && self.covariance.is_some()
+        {
             match problem.j_test(fit) {
                 Some(test) => estimates.set_j_test(test.statistic, test.degrees_of_freedom),
                 None => estimates.set_j_test(f64::NAN, 0),

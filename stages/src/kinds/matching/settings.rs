@@ -97,6 +97,8 @@ pub struct Settings {
     pub profiles: bool,
     /// Matches the mean responses of simulated samples instead of the theoretical ones.
     pub indirect: Option<Indirect>,
+    /// Makes the match Bayesian, with the priors of `estimated_params`. `{}` takes the defaults.
+    pub posterior: Option<crate::posterior::Sampling>,
 
     /// Functions of the parameters to report, with delta-method errors.
     #[serde(default)]

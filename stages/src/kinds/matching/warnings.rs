@@ -89,6 +89,11 @@ impl Session<'_> {
     }
 
     fn about_errors(&self) -> Option<&'static str> {
+        if self.stage.bayesian.is_some() {
+            return (!self.weighting.is_efficient()).then_some(
+                "The posterior takes the weights for the inverse of the responses' full covariance. If they ignore correlations, its intervals can be too narrow.",
+            );
+        }
         let source = self.covariance.map(|covariance| covariance.source);
         match (self.problem().errors, self.weighting, source) {
             (Errors::Sandwich, _, None) => {

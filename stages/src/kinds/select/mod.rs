@@ -45,6 +45,11 @@ impl Stage for Select {
     fn run(&self, context: &Context<'_>) -> Result<Matched> {
         let settings = &self.settings;
         let (stage, its_context) = context.definition::<Match>(&settings.fit)?;
+        if stage.settings().posterior.is_some() {
+            return Err(Error::bad_input("the criteria compare fits without priors")
+                .at_key("match")
+                .remedy("name a `match` stage that has no `posterior`"));
+        }
         let session =
             Session::new(stage, &its_context).map_err(|error| its_context.locate(error))?;
         let mut model = session

@@ -1,0 +1,168 @@
+//! The `omde` stage: minimum distance between all of a model's responses and a VAR's.
+
+mod bootstrap;
+mod settings;
+mod tables;
+
+pub use settings::{LagRule, Lags, OmdeSettings, OmdeWeighting};
+
+use dsge::state_space::Inadmissible;
+use engine::{Context, Error, Link, Result, Setup, Stage, Tables};
+use estimators::omde::{Distance, SampleVar, Target, Weights, rule_of_thumb_lags};
+use numerics::{Cholesky, Matrix};
+
+use crate::state_space::{Fitted, Implications, Observed, Problem};
+use bootstrap::Refits;
+use tables::Comparison;
+
+/// The `omde` stage.
+pub struct Omde {
+    settings: OmdeSettings,
+    problem: Problem,
+}
+
+impl Stage for Omde {
+    const KIND: &'static str = "omde";
+    type Settings = OmdeSettings;
+    type Outcome = Fitted;
+
+    fn links(settings: &Self::Settings) -> Vec<Link> {
+        settings.links()
+    }
+
+    fn prepare(settings: Self::Settings, setup: &mut Setup<'_>) -> Result<Self> {
+        let problem = settings.problem(setup)?;
+        let (shocks, observables) = (problem.shocks(), problem.columns().len());
+        if shocks != observables {
+            return Err(problem.refusal(&Inadmissible::NotSquare {
+                shocks,
+                observables,
+            }));
+        }
+        Ok(Self { settings, problem })
+    }
+
+    fn run(&self, context: &Context<'_>) -> Result<Fitted> {
+        let Self { settings, problem } = self;
+        let data = problem.data(context)?.complete(problem.columns());
+        let observed = Observed::new(
+            data.map_err(|error| Error::bad_input(error).at_key("data"))?,
+            settings.demean,
+        );
+        let var = self.fit_var(&observed.sample.data)?;
+        let (horizon, target) = self.target(&var)?;
+
+        let mut distance = Distance {
+            observer: problem.observer(context)?,
+            target: &target,
+            weights: settings.weighting.into(),
+        };
+        distance
+            .at(&problem.start)
+            .map_err(|reason| problem.refusal(&reason))?;
+        let minimum = problem.search(&mut distance, &problem.start);
+        let covariance = (!minimum.x.is_empty())
+            .then(|| distance.covariance(&minimum.x))
+            .flatten();
+        let std_errors =
+            covariance.map_or_else(|| vec![f64::NAN; minimum.x.len()], |it| it.std_errors());
+        let mut estimates = problem.estimates(context, &minimum, &std_errors);
+
+        let least = distance.at(&minimum.x).map_err(Error::failed)?;
+        estimates.set_fit("distance", least);
+        if distance.weights == Weights::Efficient {
+            estimates.set_j_test(
+                var.periods() as f64 * least,
+                target.moments() - minimum.x.len(),
+            );
+        }
+        for (name, count) in [
+            ("lags", var.lags()),
+            ("horizon", horizon),
+            ("periods", var.periods()),
+        ] {
+            estimates.set_fit(name, count as f64);
+        }
+
+        let mut observer = distance.observer;
+        let implications = Implications::new(problem, &observed, &mut observer, &minimum.x)?;
+        observed.check_means(context, &implications.space);
+        let refits = Refits::draw(
+            self,
+            context,
+            &implications.space,
+            &minimum.x,
+            &var,
+            horizon,
+        )?;
+        refits.summarize(context, least, &mut estimates);
+
+        let mut tables = Tables::default();
+        let comparison = Comparison {
+            problem,
+            model: &implications,
+            var: &var,
+            horizon,
+            resampled: bootstrap::resample(
+                context,
+                settings.residual_bootstrap,
+                &var,
+                &observed.sample.data,
+                &mut estimates,
+            )?,
+        };
+        comparison.add_tables(context, &settings.truncations, &mut tables)?;
+        implications.add_tables(context, &mut observer, &refits.draws(), &mut tables);
+        Ok(Fitted { estimates, tables })
+    }
+}
+
+impl Omde {
+    fn fit_var(&self, data: &Matrix) -> Result<SampleVar> {
+        let (variables, periods) = data.shape();
+        let most = match self.settings.lags {
+            Lags::Count(lags) => lags,
+            Lags::Rule(_) => rule_of_thumb_lags(periods).max(1),
+        };
+        let needed = SampleVar::fewest_periods(variables, most);
+        if periods < needed {
+            return Err(Error::bad_input(format!("{most} lag(s) of {variables} variable(s) need {needed} periods, but the data have {periods}"))
+                .at_key("lags")
+                .remedy("use fewer lags or a longer sample"));
+        }
+        let var = match self.settings.lags {
+            Lags::Rule(LagRule::Aic) => SampleVar::fit_by_aic(data, most),
+            _ => SampleVar::fit(data, most),
+        };
+        var.ok()
+            .filter(|var| Cholesky::new(&var.covariance).is_ok())
+            .ok_or_else(|| {
+                Error::bad_input(format!(
+                    "the VAR of {} is singular",
+                    self.problem.columns().join(", ")
+                ))
+                .at_key("data")
+                .remedy(
+                    "leave out a series that is constant or that follows exactly from the others",
+                )
+            })
+    }
+
+    fn target(&self, var: &SampleVar) -> Result<(usize, Target)> {
+        let horizon = self
+            .settings
+            .horizon
+            .map_or(var.lags(), |horizon| horizon.min(var.lags()));
+        let target = Target::new(var, horizon);
+        let parameters = self.problem.free.len();
+        if target.moments() < parameters {
+            return Err(Error::bad_input(format!(
+                "{} matched number(s) cannot identify {parameters} parameters",
+                target.moments()
+            ))
+            .at_key("lags")
+            .remedy("match more lags, or estimate fewer parameters"));
+        }
+        Ok((horizon, target))
+    }
+}

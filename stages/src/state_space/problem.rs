@@ -1,0 +1,376 @@
+//! A model with its observables and free parameters, checked once and then fitted many times.
+
+use std::sync::{Arc, OnceLock};
+
+use dsge::state_space::{Inadmissible, Observer};
+use dsge::{Estimated, Model};
+use engine::{Context, Error, Link, Result, Setup};
+use estimators::extremum;
+use numerics::Matrix;
+use numerics::optimize::{Bounds, Minimum, Objective, Stop};
+use series::Dataset;
+
+use super::observables::Observables;
+use super::{Common, Horizons};
+use crate::data::Data;
+use crate::estimates::{Estimates, Level};
+use crate::model_file::{self, Dependents};
+
+pub(crate) struct Problem {
+    pub model: Arc<Model>,
+    pub free: Vec<Estimated>,
+    pub start: Vec<f64>,
+    pub bounds: Bounds,
+    pub level: Level,
+    pub horizons: Horizons,
+    observables: Observables,
+    data: String,
+    dependents: Dependents,
+    max_iterations: usize,
+    /// The compiled model and its warnings, made when it is first run.
+    compiled: OnceLock<Result<(Observer, Vec<String>)>>,
+}
+
+impl Common<'_> {
+    pub fn links(&self) -> Vec<Link> {
+        vec![
+            Link::result::<Data>("data", self.data),
+            Link::reads("model", self.model),
+        ]
+    }
+
+    fn free_parameters(&self, model: &Model) -> Result<Vec<Estimated>> {
+        let mut free = match self.estimate {
+            Some([]) => Vec::new(),
+            _ => model.estimated().map_err(model_file::error)?,
+        };
+        if let Some(names) = self.estimate {
+            let row = |name: &String| {
+                listed_row(model, &free, name).map_err(|error| error.at_key("estimate"))
+            };
+            free = names.iter().map(row).collect::<Result<_>>()?;
+            if let Some(i) = (1..names.len()).find(|&i| names[..i].contains(&names[i])) {
+                return Err(Error::bad_input(format!("`{}` is listed twice", names[i]))
+                    .at_key("estimate")
+                    .remedy("list it once"));
+            }
+        } else {
+            free.retain(|row| !self.parameters.contains_key(&row.name));
+            if free.is_empty() {
+                return Err(Error::bad_input(format!("`{}` leaves nothing to estimate", model.file())).at_key("model").remedy(
+                    "add an `estimated_params` block or `estimate = [names]`; `estimate = []` describes the calibrated model",
+                ));
+            }
+        }
+        for (name, &[lower, upper]) in self.bounds {
+            let row = row_of(&mut free, "bounds", name)?;
+            (row.lower, row.upper) = (lower, upper);
+        }
+        for (name, &start) in self.start {
+            row_of(&mut free, "start", name)?.start = start;
+        }
+        Ok(free)
+    }
+
+    fn check_start(&self, model: &Model, row: &Estimated) -> Result<()> {
+        let Estimated {
+            name,
+            start,
+            lower,
+            upper,
+            ..
+        } = row;
+        if start.is_finite() && (lower..=upper).contains(&start) {
+            return Ok(());
+        }
+        let is_priors = row
+            .prior
+            .as_ref()
+            .is_some_and(|prior| *start < prior.lower || *start > prior.upper);
+        let what = if is_priors {
+            "what its prior allows"
+        } else {
+            "its bounds"
+        };
+        let error = Error::bad_input(format!(
+            "`{name}` starts at {start}, outside {what}, {lower} to {upper}"
+        ))
+        .remedy("move the start, or widen that range");
+        Err(
+            match (
+                self.start.contains_key(name),
+                self.bounds.contains_key(name),
+            ) {
+                (true, _) => error.at_key(format!("start.{name}")),
+                (_, true) => error.at_key(format!("bounds.{name}")),
+                _ => error.in_file(model.file(), row.line),
+            },
+        )
+    }
+}
+
+/// A parameter's row of `estimated_params`, or else its calibrated value without bounds.
+fn listed_row(model: &Model, rows: &[Estimated], name: &str) -> Result<Estimated> {
+    if let Some(row) = rows.iter().find(|row| row.name == name) {
+        return Ok(row.clone());
+    }
+    let start = model.value(name).ok_or_else(|| {
+        Error::bad_input(format!(
+            "`{name}` is not a parameter with a value in `{}`",
+            model.file()
+        ))
+        .suggest(
+            name,
+            model.parameters().iter().map(|parameter| &parameter.name),
+        )
+    })?;
+    let lower = if name.starts_with("stderr ") {
+        0.0
+    } else {
+        f64::NEG_INFINITY
+    };
+    Ok(Estimated {
+        name: name.to_owned(),
+        start,
+        lower,
+        upper: f64::INFINITY,
+        prior: None,
+        line: None,
+    })
+}
+
+fn row_of<'a>(rows: &'a mut [Estimated], key: &str, name: &str) -> Result<&'a mut Estimated> {
+    let place = rows
+        .iter()
+        .position(|row| row.name == name)
+        .ok_or_else(|| {
+            Error::bad_input(format!("`{name}` is not estimated"))
+                .at_key(format!("{key}.{name}"))
+                .suggest(name, rows.iter().map(|row| &row.name))
+        })?;
+    Ok(&mut rows[place])
+}
+
+impl Problem {
+    pub fn prepare(settings: &Common<'_>, setup: &mut Setup<'_>) -> Result<Self> {
+        settings.horizons.check()?;
+        let model = model_file::load(setup, settings.model, settings.parameters, settings.defines)?;
+        let free = settings.free_parameters(&model)?;
+        free.iter()
+            .try_for_each(|row| settings.check_start(&model, row))?;
+        let each = |field: fn(&Estimated) -> f64| free.iter().map(field).collect();
+        let problem = Self {
+            observables: Observables::new(&model, settings.observables)?,
+            start: each(|row| row.start),
+            bounds: Bounds {
+                lower: each(|row| row.lower),
+                upper: each(|row| row.upper),
+            },
+            model,
+            free,
+            level: settings.level,
+            horizons: settings.horizons,
+            data: settings.data.to_owned(),
+            dependents: settings.dependents,
+            max_iterations: settings.max_iterations,
+            compiled: OnceLock::new(),
+        };
+        let (shocks, observables) = (problem.shocks(), problem.columns().len());
+        if shocks < observables {
+            return Err(problem.refusal(&Inadmissible::NotSquare {
+                shocks,
+                observables,
+            }));
+        }
+        Ok(problem)
+    }
+
+    /// The observed columns of the data.
+    pub fn columns(&self) -> &[String] {
+        &self.observables.columns
+    }
+
+    /// How many shocks and measurement errors have a size, given or estimated.
+    pub fn shocks(&self) -> usize {
+        let is_observed = |&(v, _): &(usize, _)| {
+            self.observables
+                .loadings
+                .col(v)
+                .iter()
+                .any(|&weight| weight != 0.0)
+        };
+        let observed = self
+            .model
+            .variables()
+            .iter()
+            .enumerate()
+            .filter(is_observed)
+            .map(|(_, symbol)| symbol);
+        let sizes = self
+            .model
+            .shocks()
+            .iter()
+            .chain(observed)
+            .map(|symbol| format!("stderr {}", symbol.name));
+        sizes
+            .filter(|size| {
+                self.model.value(size).is_some_and(|it| it != 0.0)
+                    || self.free.iter().any(|row| row.name == *size)
+            })
+            .count()
+    }
+
+    /// The data stage's result.
+    pub fn data<'a>(&self, context: &Context<'a>) -> Result<&'a Dataset> {
+        Ok(&context.input::<Data>(&self.data)?.0)
+    }
+
+    /// The compiled model, for one thread's use.
+    pub fn observer(&self, context: &Context<'_>) -> Result<Observer> {
+        let compile = || {
+            let names: Vec<&str> = self.free.iter().map(|row| row.name.as_str()).collect();
+            let workspace = model_file::compile(&self.model, &names, self.dependents)?;
+            let warnings = model_file::warnings(&self.model, &workspace);
+            let observer = Observer::new(
+                &self.model,
+                workspace,
+                &names,
+                &self.start,
+                &self.observables.loadings,
+            );
+            Ok((
+                observer
+                    .map_err(|error| model_file::error(error).context("at the starting values"))?,
+                warnings,
+            ))
+        };
+        let (observer, warnings) = self
+            .compiled
+            .get_or_init(compile)
+            .as_ref()
+            .map_err(Error::clone)?;
+        warnings.iter().for_each(|warning| context.warn(warning));
+        Ok(observer.clone())
+    }
+
+    /// Why the model cannot be used as it starts, and what would work.
+    pub fn refusal(&self, reason: &Inadmissible) -> Error {
+        const KALMAN: &str = "the `likelihood` and `bayes` stages (without `invertible = true`) and `match` need neither a square nor an invertible model";
+        const FEWER: &str = "observe fewer series, or add shocks or measurement errors (`var y; stderr 0.1;` in the shocks block); \
+                             the `match` stage works with any number of shocks";
+        let error = match reason {
+            Inadmissible::NotSquare {
+                shocks,
+                observables,
+            } if shocks < observables => Error::bad_input(format!(
+                "there are more observables than shocks: {observables} ({}) for {shocks}",
+                self.columns().join(", ")
+            ))
+            .remedy(FEWER),
+            Inadmissible::NotSquare { .. } => Error::bad_input(reason)
+                .remedy(format!("observe one series for each shock; {KALMAN}")),
+            _ => {
+                Error::bad_input(format!("at the starting values, {reason}")).remedy(match reason {
+                    Inadmissible::SingularForecast => FEWER.to_owned(),
+                    Inadmissible::NotStationary => {
+                        "observe growth rates, or set `initial_variance`".to_owned()
+                    }
+                    Inadmissible::Unsolved(_) => "change the starting values".to_owned(),
+                    _ => format!("try other starting values or observables; {KALMAN}"),
+                })
+            }
+        };
+        error.at_key("model")
+    }
+
+    /// Minimises `objective` from `start`.
+    pub fn search(&self, objective: &mut dyn Objective, start: &[f64]) -> Minimum {
+        if start.is_empty() {
+            let cost = objective.cost(start).unwrap_or(f64::INFINITY);
+            return Minimum {
+                x: Vec::new(),
+                cost,
+                stop: Stop::Converged,
+                iterations: 0,
+                evaluations: 1,
+                on_bound: Vec::new(),
+            };
+        }
+        extremum::minimize(objective, start, &self.bounds, self.max_iterations)
+    }
+
+    /// The rows of a fit, with warnings of whatever is wrong with it.
+    pub fn estimates(
+        &self,
+        context: &Context<'_>,
+        minimum: &Minimum,
+        std_errors: &[f64],
+    ) -> Estimates {
+        let names = |is_listed: &dyn Fn(usize) -> bool| -> Vec<&str> {
+            (0..self.free.len())
+                .filter(|&i| is_listed(i))
+                .map(|i| self.free[i].name.as_str())
+                .collect()
+        };
+        let on_bound = names(&|i| minimum.on_bound[i]);
+        let flat = names(&|i| !minimum.on_bound[i] && std_errors[i].is_nan());
+        let never_moved = !minimum.x.is_empty() && minimum.x == self.start && !flat.is_empty();
+        if !minimum.converged() {
+            context.warn(format!(
+                "the search {}, so its result is not an optimum",
+                minimum.stop
+            ));
+        } else if never_moved {
+            context.warn("the search never left the starting values");
+        }
+        if !on_bound.is_empty() {
+            context.warn(format!(
+                "on a bound, where the curvature gives no standard error: {}",
+                on_bound.join(", ")
+            ));
+        }
+        if !flat.is_empty() {
+            context.warn(format!(
+                "not identified at the optimum, which is flat in a combination of: {}",
+                flat.join(", ")
+            ));
+        }
+
+        let mut estimates = Estimates::new(
+            self.level,
+            minimum.converged() && !never_moved,
+            on_bound.len(),
+        );
+        for (i, free) in self.free.iter().enumerate() {
+            let std_error = if minimum.on_bound[i] {
+                f64::NAN
+            } else {
+                std_errors[i]
+            };
+            let row = estimates.push(&free.name, minimum.x[i], std_error);
+            if let Some(symbol) = context
+                .wants("parameters")
+                .then(|| self.model.symbol(&free.name))
+                .flatten()
+            {
+                (row.tex, row.label) = (symbol.tex, symbol.label);
+            }
+        }
+        estimates.add_column("start", self.start.clone());
+        estimates.add_column(
+            "on_bound",
+            minimum
+                .on_bound
+                .iter()
+                .map(|&is_on| f64::from(is_on))
+                .collect(),
+        );
+        estimates.set_fit("iterations", minimum.iterations as f64);
+        estimates
+    }
+}
+
+/// A data set as observables by periods.
+pub(crate) fn by_period(data: &Dataset) -> Matrix {
+    Matrix::from_fn(data.names().len(), data.rows(), |i, t| data.column_at(i)[t])
+}
