@@ -3,3 +3,9 @@
 mod compare;
 mod equations;
 mod project;
+mod archive;
+mod cache;
+mod commands;
+mod slurm;
+mod small;
+mod store;
