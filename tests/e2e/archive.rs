@@ -17,13 +17,18 @@ withheld = 'The licence forbids it.'
 
 fn unpack(zip: &std::path::Path) -> Project {
     let unpacked = Project::empty();
-    zip::ZipArchive::new(File::open(zip).unwrap()).unwrap().extract(unpacked.path("")).unwrap();
+    zip::ZipArchive::new(File::open(zip).unwrap())
+        .unwrap()
+        .extract(unpacked.path(""))
+        .unwrap();
     unpacked
 }
 
 fn make_and_unpack(project: &Project, flags: &[&str]) -> Project {
     project.make(flags);
-    project.run(&[&["archive", "--output", "study.zip"], flags].concat()).succeeds();
+    project
+        .run(&[&["archive", "--output", "study.zip"], flags].concat())
+        .succeeds();
     unpack(&project.path("study.zip"))
 }
 
@@ -34,11 +39,17 @@ fn an_archive_verifies_elsewhere_and_is_not_changed_by_it() {
     let unpacked = make_and_unpack(&project, &["--profile", "smoke", "--set", "var.lags=1"]);
     let before = files_below(&unpacked.path(""));
     assert!(!before.contains_key("notes.txt"));
-    unpacked.run(&["verify"]).succeeds().says(&["verified", "are identical"]);
+    unpacked
+        .run(&["verify"])
+        .succeeds()
+        .says(&["verified", "are identical"]);
     assert_eq!(files_below(&unpacked.path("")), before);
 
     change_a_digit(&unpacked, "1985-01-01");
-    unpacked.run(&["verify"]).exits(1).says(&[DATA, "checksum", "outputs/irf/irf.csv:"]);
+    unpacked
+        .run(&["verify"])
+        .exits(1)
+        .says(&[DATA, "checksum", "outputs/irf/irf.csv:"]);
 }
 
 #[test]
@@ -46,7 +57,9 @@ fn the_same_results_give_the_same_bytes() {
     let [first, second] = ["1", "2"].map(|jobs| {
         let project = small::with(STUDY);
         project.make(&["-j", jobs]);
-        project.run(&["archive", "--output", "study.zip"]).succeeds();
+        project
+            .run(&["archive", "--output", "study.zip"])
+            .succeeds();
         fs::read(project.path("study.zip")).unwrap()
     });
     assert!(first == second);
@@ -56,8 +69,16 @@ fn the_same_results_give_the_same_bytes() {
 fn the_readme_states_what_is_known_and_lists_the_rest() {
     let project = small::with("[archive]\ncode_licence = 'CC0'\nexhibits.irf = 'Figure 7'\n");
     let readme = make_and_unpack(&project, &[]).read("README.md");
-    let stated = ["CC0", "| Figure 7 | `irf` (irf) | `pipeline.toml:22`", "seed is 1 (set at `pipeline.toml:3`)"];
-    for text in stated.into_iter().chain(["`authors` under", "`citation` under", env!("CARGO_PKG_VERSION")]) {
+    let stated = [
+        "CC0",
+        "| Figure 7 | `irf` (irf) | `pipeline.toml:22`",
+        "seed is 1 (set at `pipeline.toml:3`)",
+    ];
+    for text in stated.into_iter().chain([
+        "`authors` under",
+        "`citation` under",
+        env!("CARGO_PKG_VERSION"),
+    ]) {
         assert!(readme.contains(text), "{text} is not in {readme}");
     }
     assert!(!readme.contains("`code_licence` under"));
@@ -71,7 +92,13 @@ fn stale_results_and_absolute_paths_are_not_packed() {
     project.make(&[]);
     project.edit("pipeline.toml", "lags = 2", "lags = 3");
     archive().exits(1).says(&["`var`"]);
-    project.edit("pipeline.toml", DATA, &project.path(DATA).to_string_lossy().replace('\\', "/")).make(&[]);
+    project
+        .edit(
+            "pipeline.toml",
+            DATA,
+            &project.path(DATA).to_string_lossy().replace('\\', "/"),
+        )
+        .make(&[]);
     archive().refuses(&["pipeline.toml:", "outside the project"]);
     assert!(!project.path("study.zip").exists());
 }
@@ -85,22 +112,47 @@ fn withheld_data_stay_out_with_the_series_made_from_them() {
         assert!(!unpacked.path(path).exists(), "{path}");
     }
     assert!(unpacked.path("outputs/irf/irf.csv").exists());
-    assert!(unpacked.read("README.md").contains("The licence forbids it."));
-    unpacked.run(&["verify"]).succeeds().says(&["irf is not checked"]);
-    assert!(!unpacked.copy(DATA, DATA).run(&["verify"]).succeeds().stdout.contains("not checked"));
+    assert!(
+        unpacked
+            .read("README.md")
+            .contains("The licence forbids it.")
+    );
+    unpacked
+        .run(&["verify"])
+        .succeeds()
+        .says(&["irf is not checked"]);
+    assert!(
+        !unpacked
+            .copy(DATA, DATA)
+            .run(&["verify"])
+            .succeeds()
+            .stdout
+            .contains("not checked")
+    );
 
-    project.edit("pipeline.toml", "'data/us_quarterly.csv'", "'data/us_quartely.csv'");
-    project.run(&["archive", "--output", "study.zip"]).refuses(&["no stage reads", DATA]);
+    project.edit(
+        "pipeline.toml",
+        "'data/us_quarterly.csv'",
+        "'data/us_quartely.csv'",
+    );
+    project
+        .run(&["archive", "--output", "study.zip"])
+        .refuses(&["no stage reads", DATA]);
 }
 
 #[test]
 fn the_tools_source_can_be_packed() {
     let project = small::project();
     project.make(&[]);
-    project.run(&["archive", "--output", "study.zip", "--source"]).succeeds();
+    project
+        .run(&["archive", "--output", "study.zip", "--source"])
+        .succeeds();
     let unpacked = unpack(&project.path("study.zip"));
     for path in ["Cargo.lock", "src/main.rs", "crates/engine/build.rs"] {
-        assert_eq!(unpacked.read(&format!("irfmatch-source/{path}")), fs::read_to_string(repository(path)).unwrap());
+        assert_eq!(
+            unpacked.read(&format!("irfmatch-source/{path}")),
+            fs::read_to_string(repository(path)).unwrap()
+        );
     }
 }
 
@@ -113,10 +165,16 @@ fn verify_in_a_project_tells_a_difference_from_last_digits() {
     project.edit("outputs/irf/irf.csv", &recorded, &scaled(1.0 + 1e-9));
     project.run(&["verify"]).succeeds().says(&["not identical"]);
     project.edit("outputs/irf/irf.csv", &scaled(1.0 + 1e-9), &scaled(1.001));
-    project.run(&["verify"]).exits(1).says(&["outputs/irf/irf.csv:2: value", "1 difference"]);
+    project
+        .run(&["verify"])
+        .exits(1)
+        .says(&["outputs/irf/irf.csv:2: value", "1 difference"]);
     project.run(&["verify", "--tolerance", "0.01"]).succeeds();
     change_a_digit(&project, "2015-01-01");
-    project.run(&["verify", "--tolerance", "0.9"]).exits(1).says(&[DATA]);
+    project
+        .run(&["verify", "--tolerance", "0.9"])
+        .exits(1)
+        .says(&[DATA]);
 }
 
 #[test]

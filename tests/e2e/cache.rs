@@ -13,15 +13,28 @@ fn made() -> Project {
 }
 
 fn set_modified(project: &Project, path: &str, time: SystemTime) {
-    File::options().write(true).open(project.path(path)).unwrap().set_modified(time).unwrap();
+    File::options()
+        .write(true)
+        .open(project.path(path))
+        .unwrap()
+        .set_modified(time)
+        .unwrap();
 }
 
 #[test]
 fn nothing_reruns_after_no_change_a_comment_or_a_touch() {
     let project = made();
     assert!(project.make(&[]).is_empty());
-    project.edit("pipeline.toml", "[stage.var]", "# Two lags are enough.\n[stage.var]");
-    project.edit("pipeline.toml", "horizon = 4\ncovariance = \"bootstrap\"", "covariance = 'bootstrap'\nhorizon = 4");
+    project.edit(
+        "pipeline.toml",
+        "[stage.var]",
+        "# Two lags are enough.\n[stage.var]",
+    );
+    project.edit(
+        "pipeline.toml",
+        "horizon = 4\ncovariance = \"bootstrap\"",
+        "covariance = 'bootstrap'\nhorizon = 4",
+    );
     set_modified(&project, DATA, SystemTime::now());
     assert!(project.make(&[]).is_empty());
 }
@@ -29,7 +42,11 @@ fn nothing_reruns_after_no_change_a_comment_or_a_touch() {
 #[test]
 fn a_default_written_out_or_a_title_reruns_nothing() {
     let project = made();
-    project.edit("pipeline.toml", "draws = 50", "draws = 50\nlevel = 0.95\ntitle = 'Responses'");
+    project.edit(
+        "pipeline.toml",
+        "draws = 50",
+        "draws = 50\nlevel = 0.95\ntitle = 'Responses'",
+    );
     assert!(project.make(&[]).is_empty());
 }
 
@@ -37,9 +54,18 @@ fn a_default_written_out_or_a_title_reruns_nothing() {
 fn one_setting_reruns_only_what_follows_it() {
     let project = made();
     project.edit("pipeline.toml", "lags = 2", "lags = 3");
-    project.run(&["why", "irf"]).succeeds().says(&["`lags` changed from 2 to 3", "`var` is not up to date"]);
-    project.run(&["status"]).succeeds().says(&["current series", "stale   var", "stale   irf"]);
-    assert_eq!(project.run(&["make", "--dry-run"]).succeeds().stdout, "var\nirf\n");
+    project
+        .run(&["why", "irf"])
+        .succeeds()
+        .says(&["`lags` changed from 2 to 3", "`var` is not up to date"]);
+    project
+        .run(&["status"])
+        .succeeds()
+        .says(&["current series", "stale   var", "stale   irf"]);
+    assert_eq!(
+        project.run(&["make", "--dry-run"]).succeeds().stdout,
+        "var\nirf\n"
+    );
     assert_eq!(project.make(&[]), ["irf", "var"]);
 }
 
@@ -84,7 +110,10 @@ fn a_deleted_or_edited_output_returns() {
     let before = project.outputs();
     fs::remove_dir_all(project.path("outputs/var")).unwrap();
     project.write("outputs/irf/irf.csv", "edited");
-    project.run(&["status"]).succeeds().says(&["outputs/irf/irf.csv"]);
+    project
+        .run(&["status"])
+        .succeeds()
+        .says(&["outputs/irf/irf.csv"]);
     assert!(project.make(&[]).is_empty());
     assert_eq!(project.outputs(), before);
 }
@@ -101,7 +130,9 @@ fn a_moved_project_is_still_up_to_date() {
 fn a_removed_stage_takes_only_its_own_files() {
     let project = made();
     project.write("outputs/other/notes.txt", "mine");
-    project.edit("pipeline.toml", "[stage.other]", "[stage.renamed]").make(&[]);
+    project
+        .edit("pipeline.toml", "[stage.other]", "[stage.renamed]")
+        .make(&[]);
     assert!(!project.path("outputs/other/series.csv").exists());
     assert_eq!(project.read("outputs/other/notes.txt"), "mine");
 }
@@ -113,7 +144,10 @@ fn gc_drops_only_what_nothing_refers_to() {
     project.make(&["--profile", "smoke"]);
     project.make(&[]);
     project.write(".irfmatch/objects/notes.txt", "mine");
-    project.run(&["gc", "--dry-run"]).succeeds().says(&["would drop 2 results"]);
+    project
+        .run(&["gc", "--dry-run"])
+        .succeeds()
+        .says(&["would drop 2 results"]);
     project.run(&["gc"]).succeeds().says(&["dropped 2 results"]);
     assert_eq!(project.read(".irfmatch/objects/notes.txt"), "mine");
     fs::remove_dir_all(project.path("outputs")).unwrap();

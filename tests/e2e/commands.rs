@@ -7,27 +7,53 @@ use crate::small;
 fn make_takes_a_stage_with_what_it_needs() {
     let project = small::project();
     assert_eq!(project.make(&["var"]), ["raw", "series", "var"]);
-    project.run(&["make", "vra"]).refuses(&["unknown stage `vra`", "`var`"]);
-    project.run(&["make", "--set", "var.lag=2"]).refuses(&["--set var.lag=2", "`lags`"]);
-    Project::empty().run(&["make"]).refuses(&["pipeline.toml", "irfmatch init"]);
+    project
+        .run(&["make", "vra"])
+        .refuses(&["unknown stage `vra`", "`var`"]);
+    project
+        .run(&["make", "--set", "var.lag=2"])
+        .refuses(&["--set var.lag=2", "`lags`"]);
+    Project::empty()
+        .run(&["make"])
+        .refuses(&["pipeline.toml", "irfmatch init"]);
 }
 
 #[test]
 fn show_prints_a_current_result_and_no_other() {
     let project = small::project();
     project.make(&[]);
-    let impact = [("shock", "growth"), ("variable", "growth"), ("horizon", "0")];
+    let impact = [
+        ("shock", "growth"),
+        ("variable", "growth"),
+        ("horizon", "0"),
+    ];
     let value = project.number("outputs/irf/irf.csv", &impact, "value");
-    project.run(&["show", "irf"]).succeeds().says(&["std_error", &format!("{value:.4}")]);
+    project
+        .run(&["show", "irf"])
+        .succeeds()
+        .says(&["std_error", &format!("{value:.4}")]);
     project.edit("pipeline.toml", "lags = 2", "lags = 3");
-    assert_eq!(project.run(&["show", "irf"]).exits(1).says(&["stale"]).stdout, "");
+    assert_eq!(
+        project
+            .run(&["show", "irf"])
+            .exits(1)
+            .says(&["stale"])
+            .stdout,
+        ""
+    );
 }
 
 #[test]
 fn graph_speaks_mermaid_and_dot() {
     let project = small::project();
-    project.run(&["graph"]).succeeds().says(&["flowchart", "s2[\"var (var)\"]", "s2 --> s3"]);
-    project.run(&["graph", "--format", "dot"]).succeeds().says(&["digraph", "s2 -> s3;"]);
+    project
+        .run(&["graph"])
+        .succeeds()
+        .says(&["flowchart", "s2[\"var (var)\"]", "s2 --> s3"]);
+    project
+        .run(&["graph", "--format", "dot"])
+        .succeeds()
+        .says(&["digraph", "s2 -> s3;"]);
 }
 
 #[test]
@@ -35,12 +61,26 @@ fn bad_input_stops_only_what_follows_and_keeps_earlier_results() {
     let project = small::project();
     project.make(&[]);
     let before = project.outputs();
-    project.edit("pipeline.toml", "\"growth\", \"inflation\"", "\"growth\", \"inflaton\"");
+    project.edit(
+        "pipeline.toml",
+        "\"growth\", \"inflation\"",
+        "\"growth\", \"inflaton\"",
+    );
     project.edit("pipeline.toml", "1990Q1", "1991Q1");
-    let run = project.run(&["make", "--json"]).refuses(&["pipeline.toml:19", "inflaton", "`inflation`"]);
-    assert_eq!([run.listed("failed"), run.listed("ran")], [["var"], ["other"]]);
+    let run =
+        project
+            .run(&["make", "--json"])
+            .refuses(&["pipeline.toml:19", "inflaton", "`inflation`"]);
+    assert_eq!(
+        [run.listed("failed"), run.listed("ran")],
+        [["var"], ["other"]]
+    );
     assert_eq!(project.outputs()["irf/irf.csv"], before["irf/irf.csv"]);
-    assert!(project.read("outputs/irf/STALE.txt").contains("not current"));
+    assert!(
+        project
+            .read("outputs/irf/STALE.txt")
+            .contains("not current")
+    );
     project.run(&["show", "irf"]).exits(1);
 
     project.write("pipeline.toml", small::PIPELINE);
@@ -55,7 +95,12 @@ fn a_failed_stage_withdraws_its_old_outputs() {
         "[stage.copy]\nkind = 'command'\nrun = ['sh', 'copy.sh']\ninputs = ['copy.sh']\noutputs = ['build/x.csv']\n\
          [stage.copied]\nkind = 'ingest'\nfiles = ['build/x.csv']\n",
     );
-    project.write("copy.sh", "mkdir -p build; printf 'date,x\\n2000Q1,1\\n2000Q2,2\\n' > build/x.csv").make(&[]);
+    project
+        .write(
+            "copy.sh",
+            "mkdir -p build; printf 'date,x\\n2000Q1,1\\n2000Q2,2\\n' > build/x.csv",
+        )
+        .make(&[]);
     assert!(project.path("outputs/copied/series.csv").exists());
     project.write("copy.sh", "exit 3").run(&["make"]).exits(1);
     assert!(!project.path("outputs/copied").exists());

@@ -23,12 +23,19 @@ static CLEAN: LazyLock<(BTreeMap<String, Vec<u8>>, Duration)> = LazyLock::new(||
 #[track_caller]
 fn assert_recovers(project: &Project) {
     project.make(&[]);
-    assert!(project.outputs() == CLEAN.0, "the outputs are not a clean run's");
+    assert!(
+        project.outputs() == CLEAN.0,
+        "the outputs are not a clean run's"
+    );
 }
 
 fn start(project: &Project) -> Child {
     let mut command = project.command(&["make", "--json"]);
-    command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap()
+    command
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap()
 }
 
 /// Kills runs until `count` kills have hit one that was still going.
@@ -62,7 +69,11 @@ fn two_hundred_kills() {
 fn three_runs_at_once_do_the_work_once() {
     let project = small::with(STUDY);
     let runs = [(); 3].map(|()| start(&project));
-    let ran = runs.map(|run| Run::from(run.wait_with_output().unwrap()).succeeds().listed("ran"));
+    let ran = runs.map(|run| {
+        Run::from(run.wait_with_output().unwrap())
+            .succeeds()
+            .listed("ran")
+    });
     assert_eq!(ran.concat().len(), 6);
     assert_recovers(&project);
 }
@@ -81,10 +92,18 @@ fn flip_a_bit(project: &Project, is_chosen: impl Fn(&str) -> bool) {
 
 #[test]
 fn a_flipped_bit_in_every_stored_file() {
-    for areas in [&["objects"][..], &["records"], &["views"], &["objects", "blocks"], &[""]] {
+    for areas in [
+        &["objects"][..],
+        &["records"],
+        &["views"],
+        &["objects", "blocks"],
+        &[""],
+    ] {
         let project = small::with(STUDY);
         project.make(&[]);
-        flip_a_bit(&project, |name| areas.iter().any(|area| name.starts_with(area)));
+        flip_a_bit(&project, |name| {
+            areas.iter().any(|area| name.starts_with(area))
+        });
         fs::remove_dir_all(project.path("outputs")).unwrap();
         assert_recovers(&project);
     }
@@ -109,8 +128,12 @@ fn a_full_disk() {
     for blocks in [0, 1, 16, 64] {
         let script = format!("trap '' XFSZ; ulimit -f {blocks}; exec \"$0\" make");
         let mut shell = std::process::Command::new("sh");
-        shell.args(["-c", &script, env!("CARGO_BIN_EXE_irfmatch")]).current_dir(project.path(""));
-        Run::from(shell.output().unwrap()).exits(1).says(&["cannot write", "disk space"]);
+        shell
+            .args(["-c", &script, env!("CARGO_BIN_EXE_irfmatch")])
+            .current_dir(project.path(""));
+        Run::from(shell.output().unwrap())
+            .exits(1)
+            .says(&["cannot write", "disk space"]);
     }
     assert_recovers(&project);
 }
@@ -119,7 +142,10 @@ fn a_full_disk() {
 fn work_is_kept_when_its_outputs_cannot_be_written() {
     let project = small::with(STUDY);
     project.write("outputs/study", "a file in the way");
-    project.run(&["make"]).exits(1).says(&["cannot write outputs/study/"]);
+    project
+        .run(&["make"])
+        .exits(1)
+        .says(&["cannot write outputs/study/"]);
     fs::remove_file(project.path("outputs/study")).unwrap();
     assert!(project.make(&[]).is_empty());
     assert_recovers(&project);
@@ -132,7 +158,9 @@ fn a_newer_store_is_refused_and_left_alone() {
     project.write(".irfmatch/format", "irfmatch store 99\n");
     let before = files_below(&project.path(""));
     for command in ["make", "status", "gc"] {
-        project.run(&[command]).refuses(&["format 99", "newer", "upgrade"]);
+        project
+            .run(&[command])
+            .refuses(&["format 99", "newer", "upgrade"]);
     }
     assert_eq!(files_below(&project.path("")), before);
 }

@@ -1,3 +1,5 @@
+use std::path::Path;
+
 use crate::toys::{Folder, assert_refused};
 
 const STUDY: &str = r#"
@@ -55,4 +57,19 @@ fn what_cannot_be_replayed_is_refused() {
         &["pipeline.toml:8", "does not depend on `side`"],
     );
     assert_refused(&with("study"), &["pipeline.toml:8", "cannot run in memory"]);
+}
+
+/// The fixture is never written again: it stands for what users have stored.
+#[test]
+fn a_store_of_format_1_gives_its_results_and_replications() {
+    let folder = Folder::new(STUDY);
+    let fixture = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/engine/store_v1");
+    folder.copy_in(&fixture, ".irfmatch");
+    let made = folder.make(&[]);
+    assert!(made.ran.is_empty(), "{:?}", made.ran);
+    assert_eq!(made.values["study"], expected(100));
+    assert_eq!(
+        folder.make(&["study.count=120"]).replications_found,
+        Some(100)
+    );
 }

@@ -1,6 +1,7 @@
 use std::collections::BTreeMap;
 use std::fs;
 use std::num::NonZeroUsize;
+use std::path::Path;
 use std::sync::Mutex;
 
 use engine::{
@@ -160,6 +161,18 @@ impl Folder {
         let path = self.0.path().join(path);
         fs::create_dir_all(path.parent().unwrap()).unwrap();
         fs::write(path, text).unwrap();
+    }
+
+    pub fn copy_in(&self, from: &Path, to: &str) {
+        fs::create_dir_all(self.0.path().join(to)).unwrap();
+        for entry in fs::read_dir(from).unwrap().map(Result::unwrap) {
+            let to = format!("{to}/{}", entry.file_name().display());
+            if entry.path().is_dir() {
+                self.copy_in(&entry.path(), &to);
+            } else {
+                fs::copy(entry.path(), self.0.path().join(to)).unwrap();
+            }
+        }
     }
 
     pub fn try_make(&self, profile: Option<&str>, set: &[&str]) -> Result<Made> {
