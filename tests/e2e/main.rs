@@ -2,6 +2,7 @@
 
 mod compare;
 mod equations;
+mod jorda_kozicki;
 mod project;
 mod archive;
 mod cache;
