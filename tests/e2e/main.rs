@@ -10,3 +10,4 @@ mod commands;
 mod slurm;
 mod small;
 mod store;
+mod studies;

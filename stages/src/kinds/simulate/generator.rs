@@ -125,11 +125,11 @@ impl Generator {
         Ok(Dataset::new(Arc::clone(&self.names), sample.into_vec()))
     }
 
-    /// A sample with the dates of `real` and, unless `periods` is set, its rows and missing values.
+    /// A sample with the dates, rows and missing values of `real`, unless `periods` is set.
     pub fn sample_like(&self, real: &Dataset, stream: &mut Stream) -> Result<Dataset> {
         let sample = self.sample(self.periods.unwrap_or(real.rows()), stream)?;
         if self.periods.is_some() {
-            return Ok(sample.with_calendar(real.calendar()));
+            return Ok(sample);
         }
         let mut values = sample.values().to_vec();
         for (name, column) in self.names.iter().zip(values.chunks_mut(real.rows().max(1))) {
