@@ -3,6 +3,7 @@
 mod compare;
 mod equations;
 mod jorda_kozicki;
+mod irf_command;
 mod project;
 mod archive;
 mod cache;

@@ -137,10 +137,19 @@ impl FileNames {
     }
 }
 
-/// Names in backquotes, separated by commas.
+/// The first few names in backquotes, separated by commas.
 pub(crate) fn quoted(names: impl IntoIterator<Item = impl fmt::Display>) -> String {
-    let names: Vec<String> = names.into_iter().map(|name| format!("`{name}`")).collect();
-    names.join(", ")
+    const LISTED: usize = 20;
+    let mut names = names.into_iter();
+    let listed: Vec<String> = names
+        .by_ref()
+        .take(LISTED)
+        .map(|name| format!("`{name}`"))
+        .collect();
+    match names.count() {
+        0 => listed.join(", "),
+        more => format!("{} and {more} more", listed.join(", ")),
+    }
 }
 
 /// "did you mean `x`? " if one of `known` is close to `name`, else nothing.

@@ -69,7 +69,7 @@ pub(crate) const SCRIPT_STEPS: Limit = Limit::new(
     "compute the values elsewhere and write them as numbers",
 );
 pub(crate) const VARIABLES: Limit = Limit::new(
-    5_000,
+    3_000,
     "variables (auxiliary ones included) or shocks",
     "use fewer variables, or shorter leads and lags",
 );

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, HashMap};
 
 use crate::error::{Location, Note, Result, quoted};
-use crate::graph::{FastMap, Graph, Leaf, Marker, Node, Op};
+use crate::graph::{Binary, FastMap, Graph, Leaf, Marker, Node, Op, Unary};
 use crate::limits;
 use crate::syntax::{Assignment, Declared, Expression, ModelItem, Parsed, Role, Step};
 
@@ -158,6 +158,7 @@ impl<'a> Builder<'a> {
             let node = self.node(value)?;
             self.locals.insert(name, node);
         }
+        self.note_feedback(block);
         let omitted: Vec<&str> = symbols
             .variables
             .iter()
@@ -189,9 +190,29 @@ impl<'a> Builder<'a> {
         })
     }
 
+    /// Dynare runs the block several times, each on the parameters that the last one left.
+    fn note_feedback(&mut self, block: &[Assignment]) {
+        let symbols = &self.parsed.symbols;
+        let assigned: Vec<Node> = block
+            .iter()
+            .map(|assignment| self.locals[assignment.name.as_str()])
+            .collect();
+        for leaf in self.graph.leaves(&assigned) {
+            if let Leaf::Parameter(index) = leaf
+                && let name = &symbols.parameters[index as usize].name
+                && self.locals.contains_key(name.as_str())
+                && let Some(assignment) = block.iter().find(|assignment| assignment.name == *name)
+            {
+                self.notes.push(assignment.at.note(format!(
+                    "`steady_state_model` reads `{name}` before it sets it; the block runs once here, but several times in Dynare"
+                )));
+            }
+        }
+    }
+
     fn node(&mut self, expression: &'a Expression) -> Result<Node> {
         let mut stack: Vec<Node> = Vec::new();
-        for step in &expression.steps {
+        for (position, step) in expression.steps.iter().enumerate() {
             let node = match (step, &stack[..]) {
                 (Step::Number(number), _) => self.graph.constant(*number),
                 (Step::Unary(function), &[.., a]) => {
@@ -200,7 +221,17 @@ impl<'a> Builder<'a> {
                 }
                 (Step::Binary(operator) | Step::MatrixBinary(operator), &[.., a, b]) => {
                     stack.truncate(stack.len() - 2);
-                    self.graph.binary(*operator, a, b)
+                    let is_outermost = position + 1 == expression.steps.len();
+                    match (operator, self.graph.op(a), self.graph.op(b)) {
+                        // In MATLAB this has a real value when both are negative, and some models rely on that.
+                        (Binary::Subtract, Op::Unary(Unary::Log, x), Op::Unary(Unary::Log, y))
+                            if !is_outermost =>
+                        {
+                            let ratio = self.graph.divide(x, y);
+                            self.graph.unary(Unary::Log, ratio)
+                        }
+                        _ => self.graph.binary(*operator, a, b),
+                    }
                 }
                 (
                     Step::Name {
@@ -300,7 +331,7 @@ impl<'a> Builder<'a> {
             ("inf", []) => self.graph.constant(f64::INFINITY),
             (_, &[x])
                 if self.is_steady_state
-                    && let Some(function) = crate::graph::Unary::from_script_name(name) =>
+                    && let Some(function) = Unary::from_script_name(name) =>
             {
                 self.graph.unary(function, x)
             }

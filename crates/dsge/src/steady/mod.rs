@@ -4,6 +4,7 @@
 //! steady state.
 
 mod blocks;
+mod newton;
 mod search;
 
 use numerics::Matrix;
@@ -15,6 +16,13 @@ use search::Search;
 
 /// The residual that Dynare accepts.
 const ACCEPTED: f64 = 1e-5;
+
+/// A dynamic equation's slope by a variable at any date, at the steady state.
+pub(crate) struct DynamicSlope {
+    pub equation: usize,
+    pub variable: usize,
+    pub node: Node,
+}
 
 #[derive(Clone)]
 pub(crate) enum SteadyState {
@@ -45,9 +53,14 @@ impl SteadyState {
     }
 
     /// `guess` has the calibrated parameters, and the values of `initval`.
-    pub fn numerical(graph: &mut Graph, statics: &[Node], guess: &[f64]) -> Result<Self> {
+    pub fn numerical(
+        graph: &mut Graph,
+        statics: &[Node],
+        dynamics: &[DynamicSlope],
+        guess: &[f64],
+    ) -> Result<Self> {
         Ok(Self::Numerical(Box::new(Search::new(
-            graph, statics, guess,
+            graph, statics, dynamics, guess,
         )?)))
     }
 
@@ -81,6 +94,14 @@ impl SteadyState {
                     _ => Ok(()),
                 }
             }
+        }
+    }
+
+    /// Whether the search has chosen among many steady states.
+    pub fn is_arbitrary(&mut self, inputs: &[f64]) -> bool {
+        match self {
+            Self::Numerical(search) => search.is_arbitrary(inputs),
+            Self::ClosedForm { .. } => false,
         }
     }
 

@@ -99,11 +99,16 @@ fn compile(model: &Model, free: &[Quantity], dependents: Dependents) -> Result<W
             model.calibration.is_unchecked,
             free.len(),
         )?,
-        None => SteadyState::numerical(graph, &linear.statics, &inputs)?,
+        None => SteadyState::numerical(graph, &linear.statics, &linear.dynamics, &inputs)?,
     };
     // Done here, every copy of the workspace starts from the steady state of the calibration.
     if needs_steady_state && steady.find(&mut inputs).is_ok() {
         notes.extend(kink_notes(graph, &linear, &inputs));
+        if steady.is_arbitrary(&inputs) {
+            notes.push(model.parsed.model_at.unwrap_or_default().note(
+                "the model has many steady states and `initval` is not one of them; the responses depend on the one chosen, so give it exactly",
+            ));
+        }
     }
     if let Some((_, at)) = model
         .calibration

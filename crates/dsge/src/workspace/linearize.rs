@@ -1,11 +1,13 @@
 //! The equations' derivatives at the steady state, as a system with one lead and one lag.
 
+use super::chains::Chains;
 use super::values::Values;
-use crate::error::{Location, Result};
+use crate::error::Result;
 use crate::graph::{Binary, FastMap, Graph, Leaf, Marker, Node, Op, Unary};
 use crate::limits;
 use crate::model::{Model, Origin};
 use crate::solver::{Entry, Term};
+use crate::steady::DynamicSlope;
 
 pub(super) struct Linearized {
     /// Of variables and of equations, auxiliary ones included.
@@ -17,6 +19,7 @@ pub(super) struct Linearized {
     pub origins: Vec<Origin>,
     /// The static equations, as functions of the inputs.
     pub statics: Vec<Node>,
+    pub dynamics: Vec<DynamicSlope>,
     /// The two sides of each `max`, `min` and `abs`, which tie at a kink, and its equation.
     pub kinks: Vec<([Node; 2], usize)>,
     pub is_nonlinear: bool,
@@ -72,22 +75,23 @@ pub(super) fn linearize(model: &Model, graph: &mut Graph, values: &Values) -> Re
         sides.copy_from_slice(&resting);
     }
 
-    let mut chains = Chains {
-        size: residuals.len(),
-        links: FastMap::default(),
-        entries: Vec::new(),
-    };
-    for (slope, coefficient) in slopes.iter().zip(coefficients) {
-        if let Some(term) = chains.term(graph, slope.leaf, origins[slope.row].at)? {
-            chains.entries.push((
-                Entry {
-                    equation: slope.row,
-                    term,
-                },
-                coefficient,
-            ));
+    let dated: Vec<_> = slopes
+        .iter()
+        .zip(coefficients)
+        .map(|(slope, coefficient)| (slope.row, slope.leaf, coefficient))
+        .collect();
+    let of_declared = |&(equation, leaf, node): &(usize, Leaf, Node)| match leaf {
+        Leaf::Variable(variable, _) if equation.max(variable as usize) < declared => {
+            Some(DynamicSlope {
+                equation,
+                variable: variable as usize,
+                node,
+            })
         }
-    }
+        _ => None,
+    };
+    let dynamics = dated.iter().filter_map(of_declared).collect();
+    let chains = Chains::new(graph, residuals.len(), &dated, |row| origins[row].at)?;
     let (entries, mut coefficients): (Vec<Entry>, Vec<Node>) = chains.entries.into_iter().unzip();
     if model.calibration.is_loglinear {
         for (entry, coefficient) in entries.iter().zip(&mut coefficients) {
@@ -104,6 +108,7 @@ pub(super) fn linearize(model: &Model, graph: &mut Graph, values: &Values) -> Re
         coefficients,
         origins,
         statics,
+        dynamics,
         kinks,
         is_nonlinear,
     })
@@ -156,58 +161,4 @@ fn kinks(graph: &Graph, residuals: &[Node]) -> Vec<([Node; 2], usize)> {
         }
     }
     found
-}
-
-/// Auxiliary variables, each one period further from the variable or shock that it copies.
-struct Chains {
-    size: usize,
-    /// The auxiliary variable that equals a term.
-    links: FastMap<Term, usize>,
-    entries: Vec<(Entry, Node)>,
-}
-
-impl Chains {
-    /// `None` for a future shock, which is expected to be zero.
-    fn term(&mut self, graph: &mut Graph, leaf: Leaf, at: Location) -> Result<Option<Term>> {
-        let (mut term, date, steps) = match leaf {
-            Leaf::Variable(index, 0) => return Ok(Some(Term::Now(index as usize))),
-            Leaf::Variable(index, date @ ..0) => {
-                (Term::Lag(index as usize), date, date.unsigned_abs() - 1)
-            }
-            Leaf::Variable(index, date) => {
-                (Term::Lead(index as usize), date, date.unsigned_abs() - 1)
-            }
-            Leaf::Shock(index, date @ ..=0) => {
-                (Term::Shock(index as usize), date, date.unsigned_abs())
-            }
-            _ => return Ok(None),
-        };
-        for _ in 0..steps {
-            let copy = *self.links.entry(term).or_insert(self.size);
-            if copy == self.size {
-                self.size += 1;
-                limits::VARIABLES.check(self.size, at)?;
-                self.entries.push((
-                    Entry {
-                        equation: copy,
-                        term: Term::Now(copy),
-                    },
-                    Node::ONE,
-                ));
-                self.entries.push((
-                    Entry {
-                        equation: copy,
-                        term,
-                    },
-                    graph.constant(-1.0),
-                ));
-            }
-            term = if date < 0 {
-                Term::Lag(copy)
-            } else {
-                Term::Lead(copy)
-            };
-        }
-        Ok(Some(term))
-    }
 }

@@ -1,5 +1,6 @@
 //! A model compiled to flat programs, with all the memory that solving it takes.
 
+mod chains;
 mod compile;
 mod linearize;
 mod shocks;

@@ -1,16 +1,17 @@
 //! Cuts a file into statements. As in Dynare, one that starts with neither a keyword nor a declared
 //! name is MATLAB to the end of its line.
 
+mod declarations;
+mod scripts;
+
 use super::cursor::{Cursor, Setting};
 use super::keywords::{Keyword, keyword};
 use super::matlab::{self, Piece};
 use super::{
-    Action, Command, Declared, Dialect, Expression, Kind, Parsed, Scanner, Token, blocks,
-    estimation,
+    Action, Command, Declared, Dialect, EstimationBlock, Expression, Kind, Parsed, Scanner, Token,
+    blocks, estimation,
 };
 use crate::error::{Location, Note, Result};
-use crate::limits;
-use crate::model::Symbol;
 use crate::source::{Files, Source};
 
 pub(crate) fn parse(source: &Source, files: &mut Files, notes: &mut Vec<Note>) -> Result<Parsed> {
@@ -190,6 +191,27 @@ impl Reader<'_, '_, '_> {
             }
             "model_options" => self.parsed.is_linear |= has(&cursor.settings("(", ")")?, "linear"),
             _ => {
+                if word == "method_of_moments"
+                    && let Some(option) = cursor
+                        .rest
+                        .iter()
+                        .find(|token| token.is("irf_matching_file") || token.is("relative_irf"))
+                {
+                    let fault = option.at.fault(
+                        format!(
+                            "`{}` changes the matched responses and is not supported",
+                            option.text
+                        ),
+                        "remove it, and rescale or cumulate in the model's equations",
+                    );
+                    self.push(
+                        at,
+                        Ok(Action::Estimation(EstimationBlock::Cells {
+                            overwrite: false,
+                            groups: Err(fault),
+                        })),
+                    );
+                }
                 let action = self.action(word, cursor, at);
                 self.parsed.has_stoch_simul |= word == "stoch_simul";
                 self.push(at, action);
@@ -215,15 +237,12 @@ impl Reader<'_, '_, '_> {
                 );
             }
             "sigma_e" => return refusal("an assignment to `Sigma_e`", "use a `shocks` block"),
-            "resid" => {
-                return Ok(Action::Steady {
-                    is_unchecked: false,
-                });
-            }
+            // Older files write `resid(1)`.
+            "resid" if cursor.rest.len() == 3 && cursor.sees("(") => cursor.rest = &[],
             _ => {}
         }
         let options = cursor.settings("(", ")")?;
-        if matches!(word, "steady" | "check") {
+        if matches!(word, "steady" | "check" | "resid") {
             return cursor.finish().map(|()| Action::Steady {
                 is_unchecked: has(&options, "nocheck"),
             });
@@ -247,97 +266,6 @@ impl Reader<'_, '_, '_> {
             is_loglinear: has(&options, "loglinear"),
             is_relative: has(&options, "relative_irf"),
         }))
-    }
-
-    fn declare(&mut self, word: &str, cursor: &mut Cursor) -> Result<()> {
-        let at = cursor.location();
-        // `var(log)` changes only Dynare's auxiliary variables, and not the first-order responses.
-        if let Some(option) = cursor
-            .settings("(", ")")?
-            .iter()
-            .find(|option| option.key != "log")
-        {
-            return Err(at.fault(
-                format!("`{word}({})` is not supported", option.key),
-                "write the equations in detrended variables",
-            ));
-        }
-        while !cursor.is_done() {
-            let name = cursor.name()?;
-            if matches!(name.text, "var" | "varexo" | "parameters" | "model") || cursor.sees("=") {
-                return Err(name.at.fault(
-                    format!("the declaration runs on into `{}`", name.text),
-                    "add a `;` before it",
-                ));
-            }
-            let tex = cursor.eat_kind(Kind::Tex).map(|tex| tex.text.to_owned());
-            let settings = cursor.settings("(", ")")?;
-            let label = settings
-                .iter()
-                .find(|setting| setting.key == "long_name")
-                .and_then(|setting| setting.value);
-            let symbol = Symbol {
-                name: name.text.to_owned(),
-                tex,
-                label: label.map(|label| label.text.to_owned()),
-            };
-            self.add_symbol(word, symbol, name.at)?;
-            cursor.eat(",");
-        }
-        Ok(())
-    }
-
-    fn add_symbol(&mut self, word: &str, symbol: Symbol, at: Location) -> Result<()> {
-        let symbols = &mut self.parsed.symbols;
-        let earlier = symbols.find(&symbol.name);
-        let (declared, list) = match word {
-            "var" => (
-                Declared::Variable(symbols.variables.len()),
-                &mut symbols.variables,
-            ),
-            "parameters" => (
-                Declared::Parameter(symbols.parameters.len()),
-                &mut symbols.parameters,
-            ),
-            _ => (Declared::Shock(symbols.shocks.len()), &mut symbols.shocks),
-        };
-        match earlier {
-            Some(earlier)
-                if std::mem::discriminant(&earlier) == std::mem::discriminant(&declared) =>
-            {
-                self.notes
-                    .push(at.note(format!("`{}` is declared twice", symbol.name)));
-            }
-            Some(_) => {
-                return Err(at.fault(
-                    format!("`{}` is already declared as something else", symbol.name),
-                    "rename one of the two",
-                ));
-            }
-            None => {
-                symbols.by_name.insert(symbol.name.clone(), (declared, at));
-                list.push(symbol);
-            }
-        }
-        if word == "parameters" {
-            limits::PARAMETERS
-        } else {
-            limits::VARIABLES
-        }
-        .check(list.len(), at)
-    }
-
-    fn finds_undeclared<'t>(&mut self, tokens: impl Iterator<Item = &'t Token<'t>>) -> bool {
-        let Parsed {
-            symbols,
-            undeclared,
-            ..
-        } = &mut self.parsed;
-        let before = undeclared.len();
-        let unknown =
-            tokens.filter(|token| token.kind == Kind::Name && symbols.find(token.text).is_none());
-        undeclared.extend(unknown.map(|token| (token.text.to_owned(), token.at)));
-        undeclared.len() > before
     }
 
     fn block(
@@ -408,91 +336,6 @@ impl Reader<'_, '_, '_> {
         };
         self.push(at, action);
         Ok(())
-    }
-
-    fn verbatim(&mut self, scanner: &mut Scanner, at: Location) -> Result<()> {
-        loop {
-            scanner.skip_matlab_blanks()?;
-            let mut ahead = scanner.clone();
-            match [ahead.next(Dialect::Matlab)?, ahead.next(Dialect::Matlab)?] {
-                [None, _] => {
-                    return Err(at.fault("this `verbatim` block is never closed", "add `end;`"));
-                }
-                [Some(end), Some(stop)] if end.is("end") && stop.is(";") => {
-                    *scanner = ahead;
-                    return Ok(());
-                }
-                _ => self.matlab_line(scanner, 0)?,
-            }
-        }
-    }
-
-    /// `depth` counts the scripts that have called this one.
-    fn matlab_line(&mut self, scanner: &mut Scanner, depth: usize) -> Result<()> {
-        let tokens = matlab::line(scanner)?;
-        matlab::write_canonical(&tokens, &mut self.parsed.canonical);
-        for (at, piece) in matlab::pieces(&tokens) {
-            match &piece {
-                Piece::Action(Action::Call(name, call))
-                    if call.steps.len() == 1 && self.run_script(name, at, depth)? =>
-                {
-                    continue;
-                }
-                Piece::Action(Action::Assign { target, .. })
-                    if depth == 0 && !self.parsed.has_stoch_simul =>
-                {
-                    if let Some(name) = target.name().filter(|name| {
-                        matches!(self.parsed.symbols.find(name), Some(Declared::Parameter(_)))
-                    }) {
-                        let message = format!(
-                            "this line is MATLAB, so as in Dynare it leaves the model's `{name}` unchanged; to set it, start a new line"
-                        );
-                        self.notes.push(at.note(message));
-                    }
-                }
-                _ => {}
-            }
-            self.pieces.push((at, piece));
-        }
-        Ok(())
-    }
-
-    /// Reads the MATLAB script `name.m` in place of a call to it; false if there is none.
-    fn run_script(&mut self, name: &str, at: Location, depth: usize) -> Result<bool> {
-        if self.parsed.has_stoch_simul {
-            return Ok(false);
-        }
-        let path = self.files.beside(0, &format!("{name}.m"));
-        let Some((file, text)) = self.files.open(&path)? else {
-            return Ok(false);
-        };
-        self.script_bytes += text.len() + 1000;
-        limits::EXPANDED_BYTES.check(self.script_bytes, at)?;
-        limits::INCLUDE_DEPTH.check(depth + 1, at)?;
-        let source = Source::verbatim(file, text);
-        let mut scanner = Scanner::new(&source.text, &source.origins);
-        scanner.skip_matlab_blanks()?;
-        if scanner
-            .clone()
-            .next(Dialect::Matlab)?
-            .is_some_and(|first| first.is("function"))
-        {
-            return Ok(false);
-        }
-        let start = self.pieces.len();
-        while !scanner.is_done() {
-            self.matlab_line(&mut scanner, depth + 1)?;
-            scanner.skip_matlab_blanks()?;
-        }
-        for (at, piece) in &mut self.pieces[start..] {
-            if matches!(piece, Piece::Action(Action::Jump(super::Jump::Return))) {
-                *piece = Piece::Action(Action::Broken(at.fault(
-                    "`return` in a script is not supported",
-                    "use `if` and `else`",
-                )));
-            }
-        }
-        Ok(true)
     }
 }
 
