@@ -198,8 +198,10 @@ impl Solver {
                 && self.add_exogenous_states()
                 && (self.accepts_explosive || self.is_stable_and_unique())
             {
-                best = best.min(self.residual());
-                if best <= TOLERANCE {
+                let residual = self.residual();
+                best = best.min(residual);
+                // An ill-conditioned system may never meet the tolerance, so later starts ask for less.
+                if residual <= TOLERANCE * 10_f64.powi(start as i32 / 2) {
                     self.unscale();
                     return Ok(&self.solution);
                 }

@@ -10,7 +10,7 @@ use super::{ACCEPTED, DynamicSlope};
 use crate::error::Result;
 use crate::graph::{Graph, Node, Program, Slopes};
 
-/// A step that moves no variable by more than this times `1 + |x|` ends the search.
+/// A step that moves no variable by more than this share of its size ends the search.
 const NEGLIGIBLE_STEP: f64 = 1e-12;
 /// A step this small that brings no gain is rounding error.
 const ROUNDING_STEP: f64 = 1e-6;
@@ -38,6 +38,9 @@ pub(super) struct System {
     /// In place of `lu` when the Jacobian is singular.
     pseudo_inverse: Option<Matrix>,
     row_scale: Vec<f64>,
+    /// The change in each variable that moves a residual by one, if that is less than one. Without it,
+    /// steps towards a pole such as zero consumption would look negligible.
+    units: Vec<f64>,
     step: Vec<f64>,
     trial: Vec<f64>,
     start: Vec<f64>,
@@ -67,6 +70,7 @@ impl System {
             lu: Lu::default(),
             pseudo_inverse: None,
             row_scale: Vec::new(),
+            units: Vec::new(),
             step: Vec::new(),
             trial: Vec::new(),
             start: Vec::new(),
@@ -168,6 +172,12 @@ impl System {
             return false;
         }
         let size = block.variables.len();
+        self.units.clear();
+        self.units.extend(self.jacobian.columns().map(|column| {
+            1.0 / column
+                .iter()
+                .fold(1.0, |largest, slope| slope.abs().max(largest))
+        }));
         self.row_scale.clear();
         self.row_scale.resize(size, 0.0);
         for column in self.jacobian.columns() {
@@ -267,14 +277,17 @@ impl System {
                     .iter()
                     .map(|&variable| inputs[self.free + variable]),
             );
+            let sizes = self
+                .start
+                .iter()
+                .zip(&self.units)
+                .map(|(x, unit)| x.abs() + unit);
             let relative = self
                 .step
                 .iter()
-                .zip(&self.start)
-                .fold(0.0, |largest: f64, (step, x)| {
-                    largest.max(step.abs() / (1.0 + x.abs()))
-                });
-
+                .zip(sizes)
+                .map(|(step, size)| step.abs() / size)
+                .fold(0.0, f64::max);
             if relative <= NEGLIGIBLE_STEP {
                 return is_small || !self.is_singular();
             }

@@ -55,6 +55,7 @@ fn a_search_does_not_depend_on_the_solves_before_it() {
     let mut used = fresh.clone();
     for alpha in [0.9, 0.02, 0.5] {
         let mut first = fresh.clone();
+        // With constant returns the search slides towards zero, which is no steady state.
         assert!(used.solve(&[1.0]).is_err());
         used.solve(&[alpha]).unwrap();
         first.solve(&[alpha]).unwrap();
