@@ -12,3 +12,4 @@ mod slurm;
 mod small;
 mod store;
 mod studies;
+mod report;

@@ -111,7 +111,7 @@ impl Names {
                 .cloned()
                 .or_else(|| Text::greek(label));
             symbol.unwrap_or_else(|| Text::literal(label))
-        } else if label.chars().count() <= 3 && !INITIALS.contains(&label) && label != "se" {
+        } else if label.chars().count() <= 2 && !INITIALS.contains(&label) && label != "se" {
             Text::greek(label).unwrap_or_else(|| Text::literal(label))
         } else {
             self.word(label).capitalised()

@@ -217,7 +217,7 @@ fn panels(keys: &[&str], x: &str, x_label: &str) -> FigureSettings {
 
 fn each_column(table: &Table, x: &str, x_label: &str) -> Option<FigureSettings> {
     let columns = table.value_names();
-    let panels_per_row = (x == "date").then_some(if columns.len() > 8 { 3 } else { 2 });
+    let panels_per_row = (x == "date" && columns.len() > 9).then_some(3);
     let settings = FigureSettings {
         y: Words::of(columns),
         panels_per_row,

@@ -4,6 +4,7 @@ mod drawings;
 mod estimates;
 mod findings;
 mod pages;
+mod papers;
 mod printed;
 mod project;
 mod provenance;

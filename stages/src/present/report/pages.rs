@@ -5,9 +5,9 @@ use report::latex::{DOCUMENT_FILE, MACROS_FILE, Macros};
 use report::page::{Block, Page, Site};
 use report::{Content, Exhibit, Link, Text};
 
-use super::findings::{self, Paper};
+use super::papers::{self, Paper};
 use super::project::{Group, Project};
-use super::{printed, provenance, results, summary, warnings};
+use super::{findings, printed, provenance, results, summary, warnings};
 use crate::present::figure::Drawing;
 use crate::present::table::LaidOut;
 
@@ -15,7 +15,7 @@ use crate::present::table::LaidOut;
 const MOST_UNFOLDED: usize = 12;
 
 pub fn site(project: &Project<'_>) -> Result<Site> {
-    let papers = findings::papers(project);
+    let papers = papers::of(project);
     let mut pages = vec![front_page(project, &papers)?];
     for (index, chapter) in project.chapters.iter().enumerate().skip(1) {
         let mut blocks = paragraph(&chapter.description);

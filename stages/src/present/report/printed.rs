@@ -5,7 +5,8 @@ use std::collections::HashMap;
 use report::table::{self, Table, Tone};
 use report::{Content, Exhibit, Text, number};
 
-use super::findings::{self, Paper, quoted};
+use super::findings::{self, quoted};
+use super::papers::{Paper, Printed};
 use super::project::Project;
 use super::{listed, sentence, warnings};
 use crate::kinds::compare::{Cell, Finding, PrintedTable, Tally, Verdict};
@@ -25,7 +26,7 @@ enum Side {
 
 pub fn exhibits(project: &Project<'_>, paper: &Paper<'_>) -> Vec<Exhibit> {
     let names = &project.chapters[paper.chapter].names;
-    let exhibit = |printed: &findings::Printed<'_>| {
+    let exhibit = |printed: &Printed<'_>| {
         let table = printed.table;
         let (general, notes) = notes(table);
         let own = project.nodes_named(printed.stage);
