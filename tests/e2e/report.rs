@@ -24,7 +24,10 @@ vary.scale.twice = {{ columns.scaled = "2 * y" }}
 
 {more}"#
     ));
-    project.write("data.csv", "date,y\n2000Q1,1\n2000Q2,2.5\n2000Q3,-1\n2000Q4,4\n");
+    project.write(
+        "data.csv",
+        "date,y\n2000Q1,1\n2000Q2,2.5\n2000Q3,-1\n2000Q4,4\n",
+    );
     project
 }
 
@@ -40,14 +43,26 @@ upper = "scaled + 1"
 labels = { twice = '$2\alpha$ <b>', once = "=1+1" }"#,
     );
     project.make(&[]);
-    let drawn = |column| project.number("outputs/chart/figure.csv", &[("series", "2α <b>"), ("x", "2000.25")], column);
+    let drawn = |column| {
+        project.number(
+            "outputs/chart/figure.csv",
+            &[("series", "2α <b>"), ("x", "2000.25")],
+            column,
+        )
+    };
     assert_eq!(["y", "lower", "upper"].map(drawn), [5.0, 2.5, 6.0]);
     assert!(project.read("outputs/chart/figure.csv").contains(",'=1+1,"));
-    assert!(project.read("outputs/chart/figure.svg").contains(">2α &lt;b&gt;</text>"));
+    assert!(
+        project
+            .read("outputs/chart/figure.svg")
+            .contains(">2α &lt;b&gt;</text>")
+    );
     let outputs = project.outputs();
     assert!(outputs["chart/figure.png"].starts_with(b"\x89PNG"));
     let pdf = String::from_utf8_lossy(&outputs["chart/figure.pdf"]);
-    assert!(pdf.starts_with("%PDF") && pdf.contains("/FontFile") && !pdf.contains("/Subtype /Image"));
+    assert!(
+        pdf.starts_with("%PDF") && pdf.contains("/FontFile") && !pdf.contains("/Subtype /Image")
+    );
 }
 
 #[test]
@@ -65,7 +80,8 @@ decimals = 3"#,
     );
     project.make(&[]);
     let tex = project.read("outputs/means/table.tex");
-    let body = "\\toprule\nTwice & Once \\\\\n\\midrule\n3.250 & 1.625 \\\\\n(1.625) & (1.625) \\\\\n";
+    let body =
+        "\\toprule\nTwice & Once \\\\\n\\midrule\n3.250 & 1.625 \\\\\n(1.625) & (1.625) \\\\\n";
     assert!(tex.contains(body), "{tex}");
 }
 
@@ -79,7 +95,9 @@ fn a_wrong_name_is_refused_at_its_line() {
         ("lower = \"level\"", "both `lower` and `upper`"),
         ("y_range = [2, 1]", "lower end first"),
     ] {
-        let project = project(&format!("[stage.chart]\nkind = \"figure\"\nfrom = \"series\"\n{setting}"));
+        let project = project(&format!(
+            "[stage.chart]\nkind = \"figure\"\nfrom = \"series\"\n{setting}"
+        ));
         project.run(&["make"]).refuses(&["pipeline.toml:19", words]);
     }
 }
@@ -102,7 +120,10 @@ other = { reading = "stated", stage = "series@scale=once" }
 [stage.report]
 kind = "report""#,
     );
-    project.write("published.csv", "table,date,value\n1,2000-01-01,2.0\n1,2000-04-01,5.0\n1,2000-07-01,2.0\n");
+    project.write(
+        "published.csv",
+        "table,date,value\n1,2000-01-01,2.0\n1,2000-04-01,5.0\n1,2000-07-01,2.0\n",
+    );
     project.make(&[]);
     let page = project.read("outputs/report/index.html");
     for words in [
@@ -115,8 +136,18 @@ kind = "report""#,
     ] {
         assert!(page.contains(words), "`{words}` is not in:\n{page}");
     }
-    assert!(project.read("outputs/report/stages.html").contains("<code>data.csv</code>"));
-    let first = |column| project.number("outputs/report/printed_table-1.csv", &[("Date", "2000-01-01")], column);
+    assert!(
+        project
+            .read("outputs/report/stages.html")
+            .contains("<code>data.csv</code>")
+    );
+    let first = |column| {
+        project.number(
+            "outputs/report/printed_table-1.csv",
+            &[("Date", "2000-01-01")],
+            column,
+        )
+    };
     assert_eq!(["Paper", "Ours", "Stated"].map(first), [2.0, 2.0, 1.0]);
 
     project.edit("data.csv", "-1", "1").make(&[]);
@@ -126,16 +157,31 @@ kind = "report""#,
 
 #[test]
 fn the_report_takes_an_order_and_labels_and_is_the_same_each_time() {
-    let more = "[stage.report]\nkind = \"report\"\norder = [\"series\"]\nlabels.level = \"Output (%)\"";
+    let more =
+        "[stage.report]\nkind = \"report\"\norder = [\"series\"]\nlabels.level = \"Output (%)\"";
     let (project, again) = (project(more), project(more));
     project.make(&["-j", "1"]);
     again.make(&["-j", "2"]);
     assert!(project.outputs() == again.outputs());
     let page = project.read("outputs/report/index.html");
     assert!(page.find("<h3 id=\"series\"").unwrap() < page.find("<h3 id=\"raw\"").unwrap());
-    assert!(project.read("outputs/report/series_series_once.svg").contains("Output (%)"));
-    project.edit("pipeline.toml", "order = [\"series\"]", "hide = [\"series\"]").make(&[]);
-    assert!(!project.path("outputs/report/series_series_once.svg").exists());
+    assert!(
+        project
+            .read("outputs/report/series_series_once.svg")
+            .contains("Output (%)")
+    );
+    project
+        .edit(
+            "pipeline.toml",
+            "order = [\"series\"]",
+            "hide = [\"series\"]",
+        )
+        .make(&[]);
+    assert!(
+        !project
+            .path("outputs/report/series_series_once.svg")
+            .exists()
+    );
     project.edit("pipeline.toml", "[\"series\"]", "[\"seris\"]");
     project.run(&["make"]).refuses(&["did you mean `series`"]);
 }

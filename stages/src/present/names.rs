@@ -23,8 +23,8 @@ const GLOSSARY: &[(&str, &str)] = &[
 ];
 
 const INITIALS: &[&str] = &[
-    "aic", "aicc", "ardl", "bic", "gmm", "hac", "hq", "irf", "lp", "mc", "mde", "ml", "mse", "ols",
-    "omde", "pmd", "rirsc", "rmse", "sic", "var", "vardl", "varx", "virsc",
+    "aic", "aicc", "ardl", "bic", "gmm", "hac", "hq", "irf", "lp", "mc", "mde", "ml", "mle", "mse",
+    "ols", "omde", "pmd", "rirsc", "rmse", "sic", "var", "vardl", "varx", "virsc",
 ];
 
 /// Labels under these keys are names that the user typed, and are shown as typed.
@@ -148,6 +148,8 @@ impl Names {
         let letter = || (name.len() == 1).then(|| Text::math(name)).flatten();
         let word = |word: &str| match word {
             "aicc" => "AICc".to_owned(),
+            "se" => "s.e.".to_owned(),
+            "sd" => "s.d.".to_owned(),
             _ if INITIALS.contains(&word) => word.to_uppercase(),
             _ => word.to_owned(),
         };

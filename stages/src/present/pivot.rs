@@ -67,10 +67,7 @@ pub fn build(settings: &TableSettings, tables: &[&Table], names: &Names) -> Resu
         key => names.heading(key),
     };
     let heading = |labels: &Vec<&str>| {
-        let pairs = across
-            .iter()
-            .zip(labels)
-            .filter(|(_, label)| !label.is_empty());
+        let pairs = across.iter().zip(labels);
         pairs
             .map(|(key, label)| text(names, key, label, true))
             .collect()

@@ -58,7 +58,7 @@ pub(super) fn draw(figure: &Figure) -> String {
         .width
         .unwrap_or(if columns == 1 { 4.8 } else { TEXT_WIDTH_INCHES });
     let width = inches * POINTS_PER_INCH;
-    let natural_height = (0.58 * width / columns as f64)
+    let natural_height = (0.58 * width / columns as f64 + if rows == 1 { 16.0 } else { 0.0 })
         .clamp(62.0, 170.0)
         .min(500.0 / rows as f64);
     let panel_height = figure

@@ -4,6 +4,9 @@ use super::{Cell, Table, Tone, with_repeats};
 use crate::Text;
 use crate::text::escape::markup;
 
+/// A table with more columns than these is set smaller.
+const MOST_SPACIOUS_COLUMNS: usize = 11;
+
 impl Table {
     pub(crate) fn html(&self) -> String {
         let header = self.header();
@@ -14,19 +17,32 @@ impl Table {
             opens_group[column] = true;
             column += heading.span;
         }
+        let mark_length = |column| self.column(column).map(|cell| cell.mark.len()).max();
+        let mark_lengths: Vec<_> = (0..self.columns.len()).map(mark_length).collect();
         let classes = |column: usize, own: &str| {
-            let group = if opens_group.get(column) == Some(&true) {
-                "group "
-            } else {
-                ""
+            let group = if opens_group[column] { "group" } else { "" };
+            let room = match mark_lengths[column] {
+                _ if own == "span" => "",
+                Some(1) => "marked",
+                Some(2..) => "much-marked",
+                _ => "",
             };
-            match format!("{group}{own}").trim_end() {
-                "" => String::new(),
-                all => format!(" class=\"{all}\""),
+            let all: Vec<_> = [group, room, own]
+                .into_iter()
+                .filter(|it| !it.is_empty())
+                .collect();
+            if all.is_empty() {
+                String::new()
+            } else {
+                format!(" class=\"{}\"", all.join(" "))
             }
         };
 
-        let mut html = String::from("<table>\n<thead>\n");
+        let is_dense = self.stubs.len() + self.columns.len() > MOST_SPACIOUS_COLUMNS;
+        let mut html = format!(
+            "<table{}>\n<thead>\n",
+            if is_dense { " class=\"dense\"" } else { "" }
+        );
         for (level, line) in header.iter().enumerate() {
             let is_last = level + 1 == header.len();
             html += "<tr>";

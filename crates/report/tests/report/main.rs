@@ -11,27 +11,59 @@ use report::{Content, Exhibit, Text};
 const AWKWARD: &str = r#"([\\{}$&#^_%~<>"'`=+@\[\] \n\x00a-c1αé中]|\\input|\\rho|<script>){0,24}"#;
 
 fn table_of(text: &Text) -> Table {
-    let mut table = Table { stubs: vec![text.clone()], columns: vec![vec![text.clone(), text.clone()]], rows: Vec::new() };
+    let mut table = Table {
+        stubs: vec![text.clone()],
+        columns: vec![vec![text.clone(), text.clone()]],
+        rows: Vec::new(),
+    };
     table.push(vec![text.clone()], vec![Cell::prose(text.clone())]);
     table
 }
 
 fn file(site: &Site, name: &str) -> String {
-    let (_, bytes) = site.files().unwrap().into_iter().find(|(file, _)| file == name).unwrap();
+    let (_, bytes) = site
+        .files()
+        .unwrap()
+        .into_iter()
+        .find(|(file, _)| file == name)
+        .unwrap();
     String::from_utf8(bytes).unwrap()
 }
 
 fn site_of(text: &Text) -> Site {
-    let exhibit = Exhibit::new("table".to_owned(), text.clone(), Content::Table(table_of(text)));
-    let blocks = vec![Block::Paragraph(text.clone()), Block::Code(text.to_string()), exhibit.into()];
-    let page = Page { file: "index.html".to_owned(), title: text.clone(), menu: text.clone(), blocks };
-    Site { pages: vec![page], ..Site::default() }
+    let exhibit = Exhibit::new(
+        "table".to_owned(),
+        text.clone(),
+        Content::Table(table_of(text)),
+    );
+    let blocks = vec![
+        Block::Paragraph(text.clone()),
+        Block::Code(text.to_string()),
+        exhibit.into(),
+    ];
+    let page = Page {
+        file: "index.html".to_owned(),
+        title: text.clone(),
+        menu: text.clone(),
+        blocks,
+    };
+    Site {
+        pages: vec![page],
+        ..Site::default()
+    }
 }
 
 /// The names of a page's tags, but for those that set mathematics and code.
 fn tags(html: &str) -> Vec<&str> {
-    let names = html.split('<').map(|tag| tag.trim_start_matches('/').split([' ', '>']).next().unwrap());
-    names.filter(|name| !["span", "i", "sub", "sup", "code", "a"].contains(name)).collect()
+    let names = html.split('<').map(|tag| {
+        tag.trim_start_matches('/')
+            .split([' ', '>'])
+            .next()
+            .unwrap()
+    });
+    names
+        .filter(|name| !["span", "i", "sub", "sup", "code", "a"].contains(name))
+        .collect()
 }
 
 proptest! {
@@ -84,8 +116,16 @@ proptest! {
 fn a_macro_holds_its_number_under_a_safe_name() {
     let mut macros = Macros::default();
     macros.define("fit@lags=2", "stderr e%", "estimate", -0.25);
-    let tex = file(&Site { macros, ..Site::default() }, "numbers.tex");
-    assert!(tex.ends_with("\\irfmatchnumber{fit@lags=2:stderr-e-:estimate}{\\ensuremath{-}0.250}\n"));
+    let tex = file(
+        &Site {
+            macros,
+            ..Site::default()
+        },
+        "numbers.tex",
+    );
+    assert!(
+        tex.ends_with("\\irfmatchnumber{fit@lags=2:stderr-e-:estimate}{\\ensuremath{-}0.250}\n")
+    );
 }
 
 #[test]
@@ -93,7 +133,19 @@ fn a_long_table_is_continued_and_loses_no_row() {
     let mut table = Table::new(&["Row"], &["Count"]);
     (0..100).for_each(|row| table.push(vec![format!("row{row}").into()], vec![Cell::count(row)]));
     let blocks = vec![Exhibit::new("long".to_owned(), "Long", Content::Table(table)).into()];
-    let site = Site { pages: vec![Page { blocks, ..Page::default() }], ..Site::default() };
+    let site = Site {
+        pages: vec![Page {
+            blocks,
+            ..Page::default()
+        }],
+        ..Site::default()
+    };
     let tex = file(&site, "long.tex");
-    assert_eq!((tex.matches("continued").count(), tex.matches("\nrow").count()), (2, 100));
+    assert_eq!(
+        (
+            tex.matches("continued").count(),
+            tex.matches("\nrow").count()
+        ),
+        (2, 100)
+    );
 }

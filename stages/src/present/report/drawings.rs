@@ -13,6 +13,9 @@ use crate::present::selection::Words;
 const MOST_SERIES: usize = 30;
 const MOST_LINES: usize = 8;
 
+/// The note on a figure with bands whose coverage is not known here.
+pub const BANDS: &str = "Shaded: pointwise bands.";
+
 /// A figure with its caption and a note on how to read it.
 pub struct Drawn {
     pub title: &'static str,
@@ -80,6 +83,9 @@ pub fn of(name: &str, table: &Table, periods: &str, names: &Names) -> Option<Dra
                 names,
             )
         }
+        "candidates" if has(&["horizon", "parameter", "estimate"]) => {
+            estimates("Estimates by last horizon matched", table, names)
+        }
         "tikhonov" if has(&["alpha", "score", "chosen"]) => {
             let settings = FigureSettings {
                 log_x: true,
@@ -128,27 +134,73 @@ pub fn of(name: &str, table: &Table, periods: &str, names: &Names) -> Option<Dra
     }
 }
 
-/// Many variants' estimates, along their longest axis of numbers.
-pub fn estimates(table: &Table, names: &Names) -> Option<Drawn> {
+/// Many fits' estimates, along their longest key of numbers.
+pub fn estimates(title: &'static str, table: &Table, names: &Names) -> Option<Drawn> {
     let x = longest_numeric_key(table)?;
     let lines = frame::keys_except(table, &[x.clone(), "parameter".to_owned()]);
-    let lines = frame::groups(table, &lines).len();
     let settings = FigureSettings {
         x_label: None,
         ..panels(&["parameter"], &x, "")
     };
-    let (settings, note) = match lines {
-        0..=2 => (banded(settings, table), "Shaded: confidence intervals."),
-        3..=MOST_LINES => (settings, ""),
-        _ => return None,
+    match frame::groups(table, &lines).len() {
+        1 if has_band(table) => {
+            let note = "Shaded: confidence intervals, but for any that is over ten times as wide as \
+                        its parameter's narrowest.";
+            let table = without_wide_intervals(table);
+            drawn(title, note, &banded(settings, &table), &[&table], names)
+        }
+        ..=MOST_LINES => drawn(title, "", &settings, &[table], names),
+        _ => None,
+    }
+}
+
+/// One huge interval would flatten all else in its panel.
+fn without_wide_intervals(table: &Table) -> Table {
+    let columns = ["estimate", "lower", "upper"];
+    let numbers = |row: &Row<'_>| columns.map(|name| row.value(name).unwrap_or(f64::NAN));
+    let mut out = Table::with_columns(table.key_names().to_vec(), columns.map(String::from).into());
+    for (_, rows) in frame::groups(table, &["parameter".to_owned()]) {
+        let widths = rows
+            .iter()
+            .map(numbers)
+            .map(|[_, lower, upper]| upper - lower);
+        let limit = 10.0
+            * widths
+                .filter(|&width| width > 0.0)
+                .fold(f64::INFINITY, f64::min);
+        for row in &rows {
+            let [estimate, lower, upper] = numbers(row);
+            let [lower, upper] = if upper - lower <= limit {
+                [lower, upper]
+            } else {
+                [f64::NAN; 2]
+            };
+            out.push(row.keys, [estimate, lower, upper]);
+        }
+    }
+    out
+}
+
+/// How often each outcome occurred in a study.
+pub fn frequencies(table: &Table, names: &Names) -> Option<Drawn> {
+    const MOST_PANELS: usize = 12;
+    let varying = frame::keys_except(table, &["outcome".to_owned()]);
+    let varying: Vec<&str> = varying
+        .iter()
+        .map(String::as_str)
+        .filter(|key| frame::levels(table, key).len() > 1)
+        .collect();
+    let x_label = match frame::levels(table, "statistic")[..] {
+        [statistic] if statistic != "frequency" => names.heading(statistic).to_string(),
+        _ => "Outcome".to_owned(),
     };
-    drawn(
-        "Estimates in each variant",
-        note,
-        &settings,
-        &[table],
-        names,
-    )
+    let settings = FigureSettings {
+        mark: Some(Mark::Bars),
+        y_label: Some("Share of the samples".to_owned()),
+        ..panels(&varying, "outcome", &x_label)
+    };
+    drawn("Frequencies", "", &settings, &[table], names)
+        .filter(|it| it.figure.panels.len() <= MOST_PANELS)
 }
 
 /// A study's statistics along its longest key of numbers, with a row of panels for each.
@@ -235,11 +287,7 @@ fn has_band(table: &Table) -> bool {
 }
 
 fn band_note(table: &Table) -> &'static str {
-    if has_band(table) {
-        "Shaded: pointwise bands."
-    } else {
-        ""
-    }
+    if has_band(table) { BANDS } else { "" }
 }
 
 fn banded(settings: FigureSettings, table: &Table) -> FigureSettings {
@@ -251,7 +299,7 @@ fn banded(settings: FigureSettings, table: &Table) -> FigureSettings {
     }
 }
 
-fn rows_where(table: &Table, keep: impl Fn(&Row<'_>) -> bool) -> Table {
+pub fn rows_where(table: &Table, keep: impl Fn(&Row<'_>) -> bool) -> Table {
     frame::rebuilt(table, table.key_names().to_vec(), table.rows().filter(keep))
 }
 
@@ -267,7 +315,7 @@ fn layer(label: &str, y: &str, mark: Mark) -> LayerSettings {
 /// Variables down and shocks across; for one shock, a panel for each variable.
 fn responses(table: &Table, periods: &str) -> FigureSettings {
     let mut settings = panels(&[], "horizon", &format!("{periods} after the shock"));
-    settings.y_label = Some("Response, in each variable's units".to_owned());
+    settings.y_label = Some("Response (own units)".to_owned());
     match frame::levels(table, "shock")[..] {
         [shock] => {
             settings.panels = Words::of(&["variable"]);
@@ -298,25 +346,21 @@ fn matched(table: &Table, periods: &str, names: &Names) -> Option<Drawn> {
         ..layer("Data", "target", Mark::Line)
     };
     let mut layer_settings = vec![target, layer("Model", "model", Mark::Line)];
-    let mut tables = vec![table];
+    let mut tables = vec![table, table];
     let used = rows_where(table, |row| row.value("matched") != Some(0.0));
     // Impacts that the identification fixes are never matched, and need no marks.
     if table
         .rows()
         .any(|row| row.value("matched") == Some(0.0) && row.key("horizon") != Some("0"))
     {
-        layer_settings.push(layer("Matched points", "target", Mark::Points));
+        layer_settings.push(layer("Matched", "model", Mark::Points));
         tables.push(&used);
     }
     let settings = FigureSettings {
         layer: layer_settings,
         ..responses(table, periods)
     };
-    let note = if has_band(table) {
-        "Shaded: pointwise bands of the responses in the data."
-    } else {
-        ""
-    };
+    let note = band_note(table);
     drawn(
         "Responses in the data and in the model",
         note,

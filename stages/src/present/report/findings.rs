@@ -162,7 +162,13 @@ fn brief(paper: &Paper<'_>) -> Vec<Block> {
                 .collect()
         });
         if verdict == Verdict::NotRun && paper.unclaimed > 0 {
-            reasons.push(format!("{}: No stage compares them.", count(paper.unclaimed)).into());
+            reasons.push(
+                format!(
+                    "{}: No stage compares them.",
+                    counted(paper.unclaimed, "result")
+                )
+                .into(),
+            );
         }
         let rare = reasons.split_off(if reasons.len() > MOST_REASONS + 1 {
             MOST_REASONS
@@ -325,4 +331,3 @@ fn tallies(name: String, title: &str, what: &str, rows: Vec<(Text, String, Tally
         ..Exhibit::new(name, title, Content::Table(table))
     }
 }
-

@@ -3,11 +3,10 @@
 use std::cmp::Reverse;
 
 use report::Text;
-use report::number::count;
 
 use super::pages::menu_entry;
 use super::project::{Group, Project};
-use super::{listed, sentence};
+use super::{counted, listed, sentence};
 use crate::kinds::compare::{Cell, Comparison, PrintedTable, Tally};
 use crate::present::frame::distinct;
 
@@ -136,8 +135,12 @@ impl Paper<'_> {
         all.sort_by_cached_key(|text| Reverse(having(text).len()));
         let line = |text: &String| {
             let cells = having(text);
-            Text::literal(&format!("{}{}: ", count(cells.len()), in_tables(&cells)))
-                .then(sentence(text))
+            Text::literal(&format!(
+                "{}{}: ",
+                counted(cells.len(), "result"),
+                in_tables(&cells)
+            ))
+            .then(sentence(text))
         };
         all.into_iter().map(line).collect()
     }

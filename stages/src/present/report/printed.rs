@@ -1,6 +1,6 @@
 //! A printed table, laid out as printed, with our numbers beside the paper's.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 
 use report::table::{self, Table, Tone};
 use report::{Content, Exhibit, Text, number};
@@ -13,8 +13,8 @@ use crate::kinds::compare::{Cell, Finding, PrintedTable, Tally, Verdict};
 use crate::present::frame::distinct;
 use crate::present::names::Names;
 
-/// A table that would have more columns than this has our numbers under the paper's instead.
-const MOST_COLUMNS: usize = 18;
+/// A table that would be wider than so many numbers has ours under the paper's instead.
+const WIDEST: f64 = 21.0;
 
 /// One of the numbers that a cell holds.
 #[derive(Clone, Copy, PartialEq)]
@@ -97,13 +97,16 @@ fn description(table: &PrintedTable) -> Text {
         parts.push("Numbers in bold differ.".into());
     }
     if !ours.is_empty() {
-        parts.push(format!("“Ours” follows the inferred reading {ours}; numbers in italics agree only under it.").into());
+        let which = if table.cells.iter().all(|cell| !cell.ours.reading.is_empty()) {
+            ""
+        } else {
+            " in part"
+        };
+        parts.push(format!("“Ours”{which} follows the inferred reading {ours}; numbers in italics agree only under it.").into());
     }
     if !other.is_empty() {
         let counts = format!("{} of {}", tally.other_agrees, tally.other_cells);
-        parts.push(
-            format!("Under the reading {other}, which is counted apart, {counts} agree.").into(),
-        );
+        parts.push(format!("Counted apart, under {other}: {counts} agree.").into());
     }
     let run = table
         .cells
@@ -175,11 +178,7 @@ fn layout(printed: &PrintedTable, notes: &[&str], names: &Names) -> Table {
         &[Side::Paper, Side::Ours, Side::Other][..2 + usize::from(has_other)]
     };
     let heading = |column: usize| -> Vec<Text> {
-        let pairs = printed
-            .across
-            .iter()
-            .zip(&printed.columns[column])
-            .filter(|(_, it)| !it.is_empty());
+        let pairs = printed.across.iter().zip(&printed.columns[column]);
         pairs.map(|(key, label)| names.phrase(key, label)).collect()
     };
     let labels = |row: usize| -> Vec<Text> {
@@ -202,7 +201,11 @@ fn layout(printed: &PrintedTable, notes: &[&str], names: &Names) -> Table {
             .map(move |&side| (column, side))
     };
     let beside: Vec<(usize, Side)> = columns.clone().flat_map(with_sides).collect();
-    if beside.len() <= MOST_COLUMNS {
+    let others = beside
+        .iter()
+        .filter(|(_, side)| *side == Side::Other)
+        .count();
+    if beside.len() as f64 + 0.5 * others as f64 + 1.5 * printed.down.len() as f64 <= WIDEST {
         table.columns = beside
             .iter()
             .map(|&(at, side)| [heading(at), vec![side_name(side)]].concat())
@@ -237,7 +240,11 @@ fn shown(cell: &Cell, side: Side, notes: &[&str]) -> table::Cell {
         let places = notes_of(cell)
             .filter(|note| own(note))
             .filter_map(|note| notes.iter().position(|it| *it == note));
-        distinct(places).into_iter().map(mark).collect::<String>()
+        places
+            .collect::<BTreeSet<_>>()
+            .into_iter()
+            .map(mark)
+            .collect::<String>()
     };
     let printed = &cell.entry.printed;
     match (side, &cell.other) {

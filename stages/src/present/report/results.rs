@@ -1,8 +1,9 @@
 //! What is shown of a stage's result with no settings. Many variants are summarised.
 
-use engine::{Error, Node, Result, Table};
+use engine::{Error, Node, Result, Row, Table};
 use report::page::Block;
-use report::{Content, Exhibit, Text};
+use report::table::Cell;
+use report::{Content, Exhibit, Text, number};
 
 use super::drawings::{self, Drawn};
 use super::estimates::{self, MOST_SIDE_BY_SIDE};
@@ -116,20 +117,23 @@ pub fn of(project: &Project<'_>, group: &Group<'_>) -> Result<Vec<Block>> {
             left_out.push(Text::code(&format!("{name}.csv")));
         }
     }
-    if minor.len() > 1
-        || (!minor.is_empty() && blocks.iter().any(|it| matches!(it, Block::Exhibit(_))))
+    // With nothing else to see, a short first table stays open.
+    let is_short =
+        |it: &Exhibit| matches!(&it.content, Content::Table(table) if table.rows.len() <= 12);
+    if !blocks.iter().any(|it| matches!(it, Block::Exhibit(_)))
+        && minor.first().is_some_and(is_short)
     {
-        let titles = Text::join(minor.iter().map(|exhibit| exhibit.title.clone()), "; ");
+        blocks.push(minor.remove(0).into());
+    }
+    if !minor.is_empty() {
+        let titles = Text::join(minor.iter().map(|exhibit| exhibit.title.clone()), " · ");
         blocks.push(Block::Folded(
             titles,
             minor.into_iter().map(Block::from).collect(),
         ));
-    } else {
-        blocks.extend(minor.into_iter().map(Block::from));
     }
     if !left_out.is_empty() {
-        let text = Text::from("Too large to show, in ")
-            .then(Text::code(&format!("outputs/{}/", group.name())));
+        let text = Text::from("More in ").then(Text::code(&format!("outputs/{}/", group.name())));
         blocks.push(Block::Links(
             text.then(": ").then(Text::join(left_out, ", ")).then("."),
             Vec::new(),
@@ -173,7 +177,11 @@ impl Results<'_> {
                     ..exhibit
                 }];
                 if variants.len() > MOST_SIDE_BY_SIDE {
-                    let drawn = drawings::estimates(&self.group.gather(name)?, self.names);
+                    let drawn = drawings::estimates(
+                        "Estimates in each variant",
+                        &self.group.gather(name)?,
+                        self.names,
+                    );
                     exhibits.extend(
                         drawn
                             .map(|drawn| self.figure("variants", drawn))
@@ -196,8 +204,16 @@ impl Results<'_> {
                     else {
                         continue;
                     };
+                    let is_banded = drawn.description == drawings::BANDS;
                     let mut exhibit = self.figure(name, drawn)?;
                     exhibit.name = file_name(self.group, name, node);
+                    if let Some(level) = self.level(node).filter(|_| is_banded) {
+                        let note = format!(
+                            "Shaded: pointwise {}% bands.",
+                            number::brief((1e4 * level).round() / 1e2)
+                        );
+                        exhibit.description = note.into();
+                    }
                     exhibit.title =
                         Text::join([exhibit.title, self.group.case(node, self.names)], ": ");
                     if skipped > 0 {
@@ -218,7 +234,8 @@ impl Results<'_> {
         let summary = self.group.gather("summary")?;
         let settings = TableSettings {
             values: Words::of(&["value"]),
-            below: Some("std_error".to_owned()),
+            // An exact number, such as a true value, has no simulation error to show.
+            below: Some("if(std_error > 0, std_error, 0 / 0)".to_owned()),
             columns: Words::of(&["statistic"]),
             ..TableSettings::default()
         };
@@ -239,32 +256,63 @@ impl Results<'_> {
                 ..exhibit
             })
         };
-        let drawn = drawings::study(&summary, self.names);
-        let mut exhibits: Vec<_> = drawn
-            .map(|it| self.figure("statistics", it))
-            .transpose()?
-            .into_iter()
-            .collect();
-        // Counts of outcomes have a key that no other statistic has, and so their own table.
-        let is_count = |row: &engine::Row<'_>| row.key("outcome").is_some_and(|it| !it.is_empty());
+        let is_count = |row: &Row<'_>| row.key("outcome").is_some_and(|it| !it.is_empty());
+        let statistics = drawings::rows_where(&summary, |row| !is_count(row));
+        // Statistics of a whole fit have other columns than those of its parameters.
+        let is_whole = |row: &Row<'_>| row.key("parameter") == Some("");
+        let mut exhibits = Vec::new();
         for (wanted, part, title) in [
             (false, "summary", "Summary of the study"),
-            (true, "frequencies", "Frequencies"),
+            (true, "fits", "Statistics of whole fits"),
         ] {
-            let rows = summary.rows().filter(|row| is_count(row) == wanted);
-            exhibits.extend(listed(
-                &frame::rebuilt(&summary, summary.key_names().to_vec(), rows),
-                part,
-                title.into(),
-            ));
+            let rows = drawings::rows_where(&statistics, |row| is_whole(row) == wanted);
+            exhibits.extend(listed(&rows, part, title.into()));
+        }
+        let frequencies = drawings::rows_where(&summary, is_count);
+        let figures = [
+            ("statistics", drawings::study(&statistics, self.names)),
+            (
+                "frequencies",
+                drawings::frequencies(&frequencies, self.names),
+            ),
+        ];
+        for (part, drawn) in figures {
+            exhibits.extend(drawn.map(|drawn| self.figure(part, drawn)).transpose()?);
         }
         Ok(exhibits)
+    }
+
+    /// The first and the last date of each of many series.
+    fn spans(&self, series: &Table) -> Option<Exhibit> {
+        let mut table = report::table::Table::new(&["Series"], &["First", "Last", "Observations"]);
+        for (column, name) in series.value_names().iter().enumerate() {
+            let given = series.rows().filter(|row| !row.values[column].is_nan());
+            let dates: Vec<&str> = given.filter_map(|row| row.key("date")).collect();
+            let date = |date: Option<&&str>| Cell::prose(Text::literal(date.unwrap_or(&"")));
+            let cells = vec![
+                date(dates.first()),
+                date(dates.last()),
+                Cell::count(dates.len()),
+            ];
+            table.push(vec![Text::literal(name)], cells);
+        }
+        let fits = table.rows.len() <= MOST_ROWS;
+        fits.then(|| {
+            self.exhibit(
+                "spans",
+                "The span of each series".into(),
+                Content::Table(table),
+            )
+        })
     }
 
     /// A small table as it is. One without keys, of a few variants, reads better turned.
     fn plain(&self, name: &str) -> Result<Option<Exhibit>> {
         let variants = self.group.having(name);
         let first = variants[0].1.outcome.table(name).unwrap_or_default();
+        if name == "series" && variants.len() == 1 {
+            return Ok(self.spans(&first));
+        }
         if first.len() * variants.len() > MOST_ROWS {
             return Ok(None);
         }
@@ -314,6 +362,21 @@ impl Results<'_> {
             sources: self.project.links([self.group.name()]),
             ..Exhibit::new(name, title, content)
         }
+    }
+
+    /// The coverage of the bands of the nearest responses behind a stage.
+    fn level(&self, node: &Node) -> Option<f64> {
+        let behind = self.project.upstream(self.project.nodes_named(node.name()));
+        let mut outcomes = behind
+            .iter()
+            .filter_map(|view| Some(&view.produced?.outcome));
+        let responses = outcomes.find(|outcome| outcome.table_names().contains(&"irf"))?;
+        responses
+            .table("fit")?
+            .rows()
+            .next()?
+            .value("level")
+            .filter(|level| level.is_finite())
     }
 
     /// The unit of time of the nearest data behind a stage.

@@ -37,36 +37,63 @@ pub fn caveats(views: &[&StageView<'_>]) -> Vec<Text> {
 
 /// The stages' warnings. Those of one stage's variants that differ only in numbers count as one.
 pub fn merged(views: &[&StageView<'_>]) -> Vec<Text> {
-    let mut places = HashMap::new();
-    let mut merged: Vec<(&str, Vec<&str>)> = Vec::new();
+    let mut places: HashMap<_, usize> = HashMap::new();
+    let mut merged: Vec<Vec<(&Node, &str)>> = Vec::new();
     for view in views {
+        let mut earlier = Vec::new();
         for warning in view.produced.iter().flat_map(|produced| &produced.warnings) {
-            let mut key = (view.node.base_name(), without_numbers(warning));
+            let wording = without_numbers(warning);
             // One variant's own warnings are never merged with each other.
-            while places
-                .get(&key)
-                .is_some_and(|&at: &usize| merged[at].1.last() == Some(&view.node.name()))
-            {
-                key.1.push('+');
-            }
-            let place = *places.entry(key).or_insert_with(|| {
-                merged.push((warning, Vec::new()));
-                merged.len() - 1
-            });
-            merged[place].1.push(view.node.name());
+            let repeats = earlier.iter().filter(|other| **other == wording).count();
+            earlier.push(wording.clone());
+            let place = *places
+                .entry((view.node.base_name(), wording, repeats))
+                .or_insert_with(|| {
+                    merged.push(Vec::new());
+                    merged.len() - 1
+                });
+            merged[place].push((view.node, warning));
         }
     }
-    let text = |(warning, stages): (&str, Vec<&str>)| {
-        let others = match stages.len() - 1 {
-            0 => String::new(),
-            count => format!(" Likewise in {}.", counted(count, "other variant")),
-        };
-        Text::code(stages[0])
-            .then(": ")
-            .then(sentence(warning))
-            .then(others)
+    merged.iter().map(|alike| told_once(alike)).collect()
+}
+
+/// The first of some like warnings, after the variants that it is true of.
+fn told_once(alike: &[(&Node, &str)]) -> Text {
+    let (first, warning) = alike[0];
+    let is_same = alike.iter().all(|(_, other)| *other == warning);
+    let is_told = |(axis, label): &(&String, &String)| {
+        !is_same
+            || alike
+                .iter()
+                .all(|(node, _)| node.axes().get(*axis) == Some(label))
     };
-    merged.into_iter().map(text).collect()
+    let mut scope: Vec<String> = first
+        .axes()
+        .iter()
+        .filter(is_told)
+        .map(|(axis, label)| format!("{axis} = {label}"))
+        .collect();
+    let mut after = String::new();
+    match alike.len() {
+        1 => {}
+        count if is_same => scope.push(counted(count, "variant")),
+        count => after = format!(" Likewise in {}.", counted(count - 1, "other variant")),
+    }
+    let scope = if scope.is_empty() {
+        String::new()
+    } else {
+        format!(" ({})", scope.join(", "))
+    };
+    let name = first
+        .base_name()
+        .split_once('/')
+        .map_or(first.base_name(), |(_, within)| within);
+    Text::code(name)
+        .then(Text::literal(&scope))
+        .then(": ")
+        .then(sentence(warning))
+        .then(after)
 }
 
 fn without_numbers(warning: &str) -> String {
