@@ -19,9 +19,9 @@ pub(super) struct Distance<'a> {
     pub misfit: Vec<f64>,
     pub jacobian: Matrix,
     /// `R r`, `R G` and `diag(w) R G`.
-    rotated_misfit: Vec<f64>,
+    pub rotated_misfit: Vec<f64>,
     rotated_jacobian: Matrix,
-    scaled_jacobian: Matrix,
+    pub scaled_jacobian: Matrix,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -60,7 +60,7 @@ impl Problem<'_> {
                 draws.find(|start| distance.cost(start).is_some_and(f64::is_finite))
             {
                 ends.push((
-                    self.optimizer.minimize(&mut distance, &start, self.bounds),
+                    distance.minimize(&self.optimizer, &start, self.bounds),
                     start,
                 ));
             }
@@ -115,7 +115,7 @@ impl Problem<'_> {
             for step in 1..=steps {
                 let value = estimate + (end - estimate) * step as f64 / steps as f64;
                 (held.lower[parameter], held.upper[parameter]) = (value, value);
-                let minimum = self.optimizer.minimize(&mut distance, &start, &held);
+                let minimum = distance.minimize(&self.optimizer, &start, &held);
                 let cost = if minimum.cost.is_finite() {
                     minimum.cost
                 } else {

@@ -16,6 +16,7 @@ mod predictor;
 mod problem;
 mod screen;
 mod search;
+mod secant;
 mod structural;
 mod tikhonov;
 mod weights;

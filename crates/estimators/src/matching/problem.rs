@@ -118,8 +118,7 @@ impl Problem<'_> {
                 (minimum, Some(choice))
             }
             _ => (
-                self.optimizer
-                    .minimize(&mut distance, self.start, self.bounds),
+                distance.minimize(&self.optimizer, self.start, self.bounds),
                 None,
             ),
         };

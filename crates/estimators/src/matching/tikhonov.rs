@@ -69,7 +69,7 @@ pub(super) fn choose(
             && grid[i + 1] <= NEIGHBOURING_RATIO * alpha;
         run = if follows { run + 1 } else { 0 };
         let start = next_start(problem, distance, &minima[minima.len() - run..]);
-        let minimum = problem.optimizer.minimize(distance, &start, problem.bounds);
+        let minimum = distance.minimize(&problem.optimizer, &start, problem.bounds);
         scores[i] = scorer.score(distance, &minimum.x).unwrap_or(f64::INFINITY);
         minima.push(minimum);
     }

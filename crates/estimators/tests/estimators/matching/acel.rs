@@ -114,6 +114,7 @@ fn the_four_fits_are_the_references() {
             name,
         );
         assert!(fit.converged(), "{name}");
+        assert!(fit.minimum.iterations < 150, "{name} crawls");
         for (i, &parameter) in free.iter().enumerate() {
             let [estimate, error] =
                 ["estimate", "std_error"].map(|key| expected[key][parameter].as_f64().unwrap());
