@@ -13,3 +13,6 @@ mod small;
 mod store;
 mod studies;
 mod report;
+mod observed_shock;
+mod project;
+mod responses;
