@@ -2,9 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use engine::{Context, Error, Result};
+use engine::{Error, Result};
 use numerics::Matrix;
-use responses::{Criterion, PathMap, PointEstimatesOnly, Selection, Shock};
+use responses::{Criterion, PathMap, Selection, Shock};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use series::{Dataset, Sample};
@@ -229,11 +229,6 @@ pub(crate) fn complete_columns(
         names.len(),
         complete.values().to_vec(),
     ))
-}
-
-/// Whether the stage that replays this one reads only the responses' values.
-pub(crate) fn skips_covariance(context: &Context<'_>) -> bool {
-    context.hint::<PointEstimatesOnly>().is_some()
 }
 
 /// An estimator's refusal, with its remedy and the setting most likely at fault.

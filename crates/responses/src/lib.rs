@@ -28,8 +28,7 @@ pub use process::{StructuralVar, VarProcess};
 pub use projection::LocalProjection;
 pub use recipe::Recipe;
 pub use result::{
-    Bands, Covariance, CovarianceSource, DrawCounts, MAX_JOINT_CELLS, PointEstimatesOnly,
-    Responses, ShockSize,
+    Bands, Covariance, CovarianceSource, DrawCounts, MAX_JOINT_CELLS, Responses, ShockSize,
 };
 pub use selection::{Selection, Shock};
 pub use var::{Criterion, Deterministic, Divisor, LagScores, Var, VarForm};

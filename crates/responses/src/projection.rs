@@ -18,8 +18,8 @@ pub struct LocalProjection {
     pub identification: Identification,
     /// The reported responses.
     pub selection: Selection,
-    /// Scores this many periods apart get no weight. It is at least 1; `None` asks for no covariance.
-    pub bandwidth: Option<usize>,
+    /// Scores this many periods apart get no weight. It is at least 1.
+    pub bandwidth: usize,
     /// The confidence level of the bands.
     pub level: f64,
 }
@@ -56,15 +56,14 @@ impl LocalProjection {
             paths: self.selection.paths.clone(),
             ..Responses::new(layout, values, self.identification.shock_size())
         };
-        if let Some(bandwidth) = self.bandwidth {
-            let spread = Spread::newey_west(&self.scores(&fits, &root)?, bandwidth);
-            responses.set_spread(
-                &spread,
-                CovarianceSource::Hac { bandwidth },
-                None,
-                self.level,
-            )?;
-        }
+        let bandwidth = self.bandwidth;
+        let spread = Spread::newey_west(&self.scores(&fits, &root)?, bandwidth);
+        responses.set_spread(
+            &spread,
+            CovarianceSource::Hac { bandwidth },
+            None,
+            self.level,
+        )?;
         Ok(responses)
     }
 

@@ -65,7 +65,7 @@ pub enum CovarianceSource {
     Delta,
     /// Resampled residuals.
     Bootstrap(DrawCounts),
-    /// Residuals with random signs.
+    /// Residuals times random multipliers.
     WildBootstrap(DrawCounts),
     /// Coefficients drawn from their asymptotic distribution.
     NormalDraws(DrawCounts),
@@ -155,7 +155,3 @@ impl CovarianceSource {
         }
     }
 }
-
-/// Asks for responses without their covariance, as when they are estimated from simulated samples.
-#[derive(Clone, Copy, Debug)]
-pub struct PointEstimatesOnly;

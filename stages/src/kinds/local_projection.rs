@@ -112,7 +112,6 @@ impl Stage for LocalProjectionStage {
             report: &[],
             horizon: settings.horizon,
         };
-        let bandwidth = settings.bandwidth.unwrap_or(settings.horizon + 1);
         let projection = LocalProjection {
             selection: wanted.select(&form.variables, "responses")?,
             form,
@@ -121,7 +120,7 @@ impl Stage for LocalProjectionStage {
                 ImpactScheme::UnitLower => Identification::UnitLower,
                 ImpactScheme::UnitUpper => Identification::UnitUpper,
             },
-            bandwidth: (!shared::skips_covariance(context)).then_some(bandwidth),
+            bandwidth: settings.bandwidth.unwrap_or(settings.horizon + 1),
             level: settings.level.get(),
         };
         let mut irf = Irf::new(

@@ -146,7 +146,7 @@ impl Stage for ObservedShockStage {
         shared::check_columns(data, "variables", &settings.variables)?;
         shared::check_columns(data, "controls", settings.controls())?;
         let data = shared::complete_columns(data, &self.estimator.names, settings.sample.as_ref())?;
-        let is_asked = settings.covariance != Method::None && !shared::skips_covariance(context);
+        let is_asked = settings.covariance != Method::None;
         let uncertainty = is_asked.then(|| Uncertainty {
             span: settings.bandwidth,
             bootstrap: (settings.covariance == Method::Bootstrap)

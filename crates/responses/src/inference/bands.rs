@@ -100,18 +100,27 @@ impl Spread {
     /// The covariance, exactly symmetric, at little over half the cost of a product.
     fn matrix(&self) -> Matrix {
         const PANEL: usize = 96;
+        /// So many columns of the root stay in the cache while every panel passes over them.
+        const DEPTH: usize = 192;
         let (size, depth) = self.root.shape();
+        let empty = |start: usize| (start, Matrix::zeros(size - start, PANEL.min(size - start)));
+        let mut panels: Vec<(usize, Matrix)> = (0..size).step_by(PANEL).map(empty).collect();
+        for first in (0..depth).step_by(DEPTH) {
+            for (start, panel) in &mut panels {
+                let rows = |count: usize| {
+                    self.root
+                        .view(*start..*start + count, first..depth.min(first + DEPTH))
+                };
+                let (tall, short) = (rows(panel.nrows()), rows(panel.ncols()));
+                panel.add_product(self.factor, numerics::Form::ABt, tall, short);
+            }
+        }
         let mut product = Matrix::zeros(size, size);
-        let mut panel = Matrix::default();
-        for start in (0..size).step_by(PANEL) {
-            let end = size.min(start + PANEL);
-            let rows = |last: usize| self.root.view(start..last, 0..depth);
-            panel.set_product(numerics::Form::ABt, rows(size), rows(end));
-            for i in start..size {
-                for j in start..end.min(i + 1) {
-                    let entry = self.factor * panel[(i - start, j - start)];
-                    product[(i, j)] = entry;
-                    product[(j, i)] = entry;
+        for (start, panel) in panels {
+            for i in 0..panel.nrows() {
+                for j in 0..panel.ncols().min(i + 1) {
+                    product[(start + i, start + j)] = panel[(i, j)];
+                    product[(start + j, start + i)] = panel[(i, j)];
                 }
             }
         }

@@ -39,7 +39,7 @@ pub enum Method<'a> {
     Bootstrap(Seed),
     /// As `Bootstrap`, with the row given by a function of the draw and the period.
     BootstrapOf(&'a dyn Fn(usize, usize) -> usize),
-    /// Each period's own residuals with a random sign, which keeps their heteroskedasticity.
+    /// Each period's own residuals times a random multiplier, which keeps their heteroskedasticity.
     WildBootstrap(Seed),
     /// Normal coefficients and a Wishart residual covariance, around the estimates.
     NormalDraws(Seed),
@@ -164,7 +164,7 @@ impl Var {
             Method::WildBootstrap(seed) => {
                 let drawn = bootstrap(&mut |draw, picks| {
                     let mut stream = seed.stream(draw as u64);
-                    (0..rows).for_each(|t| picks[t] = (t, [1.0, -1.0][stream.index(2)]));
+                    (0..rows).for_each(|t| picks[t] = (t, mammen(stream.uniform())));
                 });
                 (drawn, CovarianceSource::WildBootstrap)
             }
@@ -232,6 +232,16 @@ impl DrawCounts {
             explosive: self.explosive,
             failed: self.failed,
         }
+    }
+}
+
+/// Mammen's two-point multiplier, with mean 0 and variance 1. Random signs would leave each
+/// residual's square as it is, and so give the impacts almost no variance.
+fn mammen(uniform: f64) -> f64 {
+    let root = 5_f64.sqrt();
+    match uniform < (1.0 + root) / (2.0 * root) {
+        true => (1.0 - root) / 2.0,
+        false => (1.0 + root) / 2.0,
     }
 }
 

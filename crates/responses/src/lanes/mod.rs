@@ -47,7 +47,7 @@ impl Sizes {
     }
 }
 
-/// Chooses, for one draw, the row of the residuals and the sign that each period gets.
+/// Chooses, for one draw, the row of the residuals and the multiplier that each period gets.
 pub(crate) type Pick<'a> = dyn FnMut(usize, &mut [(usize, f64)]) + 'a;
 
 /// How to rebuild samples from a fitted VAR.

@@ -63,9 +63,9 @@ impl<S: Simd> Sample<S> {
         for lane in 0..S::F64_LANES {
             (from.pick)(first + lane, &mut self.picks);
             let periods = self.history.entries.chunks_exact_mut(n).rev().skip(p);
-            for (period, &(row, sign)) in periods.zip(&self.picks) {
+            for (period, &(row, multiplier)) in periods.zip(&self.picks) {
                 for (entry, residual) in period.iter_mut().zip(from.residuals.col(row)) {
-                    entry.set_lane(lane, sign * residual);
+                    entry.set_lane(lane, multiplier * residual);
                 }
             }
         }

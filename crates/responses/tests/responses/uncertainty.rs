@@ -71,7 +71,7 @@ fn newey_west_finds_the_spread_of_cholesky_projections() {
         form: form(2, 2, Deterministic::Constant),
         identification: Identification::Cholesky,
         selection: Selection::all(&names(2), 3),
-        bandwidth: Some(4),
+        bandwidth: 4,
         level: 0.95,
     };
     let estimate = |seed| projection.estimate(&sample(2, 600, seed)).unwrap();
@@ -100,6 +100,23 @@ fn the_wild_bootstrap_keeps_heteroskedasticity() {
         error(Method::Bootstrap(seed)),
     ];
     assert_ratios_near_one(&errors, &[200_f64.powf(-0.5), 2000_f64.powf(-0.5)], 0.2);
+}
+
+#[test]
+fn the_wild_bootstrap_is_wide_enough_for_an_impact() {
+    let var = autoregression(0.0, &normals(2000, 1, 1), Deterministic::None);
+    let wild = inference(Method::WildBootstrap(Seed::from_u64(1)), 1000);
+    let ours = var.responses(
+        Identification::Cholesky,
+        &Selection::all(&names(1), 0),
+        wild,
+    );
+    // The mean square gets the variance 3 / T, where the truth is 2 / T.
+    assert_ratios_near_one(
+        &ours.unwrap().std_errors().unwrap(),
+        &[(0.75_f64 / 2000.0).sqrt()],
+        0.1,
+    );
 }
 
 #[test]
@@ -196,4 +213,31 @@ fn the_stability_test_agrees_with_the_eigenvalues() {
         seen[is_explosive] += 1;
     }
     assert!(seen[0] >= 5 && seen[1] >= 5, "{seen:?}");
+}
+
+#[test]
+fn a_large_covariance_holds_those_of_its_parts() {
+    let (var, bootstrap) = (
+        fitted(4, 80, 1),
+        inference(Method::Bootstrap(Seed::from_u64(1)), 250),
+    );
+    let respond = |selection: &Selection| {
+        var.responses(Identification::Cholesky, selection, bootstrap)
+            .unwrap()
+    };
+    let mut selection = Selection::all(&names(4), 13);
+    let all = respond(&selection);
+    assert_close(
+        &all.std_errors().unwrap(),
+        &all.bands.unwrap().std_errors,
+        1e-12,
+    );
+    selection.shocks.truncate(1);
+    let first: Vec<usize> = (0..all.values.len()).step_by(4).collect();
+    let part = all.covariance.unwrap().matrix.select(&first, &first);
+    assert_close(
+        part.as_slice(),
+        respond(&selection).covariance.unwrap().matrix.as_slice(),
+        1e-12,
+    );
 }

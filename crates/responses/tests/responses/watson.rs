@@ -116,7 +116,7 @@ fn local_projections() {
         form: form(2, 3, Deterministic::None),
         identification: Identification::UnitUpper,
         selection: Selection::all(&names(2), 4),
-        bandwidth: Some(5),
+        bandwidth: 5,
         level: 0.95,
     };
     let ours = projection.estimate(&data()).unwrap();

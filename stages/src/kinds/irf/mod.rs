@@ -10,7 +10,7 @@ pub use settings::{DrawRule, Draws, Method, Point, Scheme, Settings};
 
 use super::var::{FittedVar, checked_root};
 use crate::irf_result::Irf;
-use crate::irf_settings::{Wanted, explain, skips_covariance};
+use crate::irf_settings::{Wanted, explain};
 
 /// The share of explosive draws beyond which the reader is told.
 const MANY_EXPLOSIVE: f64 = 0.1;
@@ -46,17 +46,12 @@ impl Stage for IrfStage {
             horizon: settings.horizon,
         };
         let selection = wanted.select(&var.form().variables, "variables")?;
-        let method = if skips_covariance(context) {
-            Method::None
-        } else {
-            settings.covariance
-        };
-        let is_at_truth = method == Method::Delta && settings.covariance_at == Point::Truth;
+        let is_at_truth = settings.covariance_at == Point::Truth;
         let truth = is_at_truth
             .then(|| true_var(context, var.form()))
             .transpose()?;
         let seed = || Seed(context.seed());
-        let method = match method {
+        let method = match settings.covariance {
             Method::Delta => Some(responses::Method::Delta(truth.as_ref())),
             Method::Bootstrap => Some(responses::Method::Bootstrap(seed())),
             Method::WildBootstrap => Some(responses::Method::WildBootstrap(seed())),

@@ -91,8 +91,8 @@ pub enum Method {
     Delta,
     /// Samples rebuilt from residuals drawn with replacement.
     Bootstrap,
-    /// Samples rebuilt from the residuals with random signs, which allows for heteroskedasticity in
-    /// the lag coefficients but understates the uncertainty of impacts.
+    /// Samples rebuilt from each period's own residuals times a random multiplier, which allows for
+    /// heteroskedasticity.
     WildBootstrap,
     /// Normal coefficients and a Wishart residual covariance, drawn around the estimates.
     NormalDraws,
