@@ -8,6 +8,7 @@ pub mod kinds;
 pub mod model_file;
 pub mod posterior;
 pub mod present;
+mod records;
 pub mod state_space;
 pub mod truth;
 

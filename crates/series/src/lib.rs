@@ -32,6 +32,7 @@ pub use join::{Aggregate, JoinError, join};
 pub use period::{Period, Sample};
 pub use read::{
     DateOrder, Decimal, MAX_CELLS, MAX_COLUMNS, MAX_FILE_BYTES, Options, ReadError, Reading, read,
+    text,
 };
 pub use recipe::{Recipe, RecipeError};
 

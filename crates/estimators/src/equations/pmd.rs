@@ -15,7 +15,8 @@ const MOST_RESPONSES: usize = 5000;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
 pub enum Weighting {
-    /// The inverse covariance of the conditions, at the `one_step` estimate. Its test is chi-square.
+    /// The inverse covariance of the conditions, at the `one_step` estimate. Its test is chi-
+    /// square.
     #[default]
     TwoStep,
     /// The inverse covariance of their left sides, as Jordà and Kozicki propose. The standard
@@ -54,7 +55,8 @@ impl Pmd {
         let (size, equations) = (system.variables.len(), system.equations.len());
         if self.horizon.saturating_add(1).saturating_mul(size * size) > MOST_RESPONSES {
             let message = format!(
-                "{size} variables to horizon {} give more than the limit of {MOST_RESPONSES} responses; use fewer of either",
+                "{size} variables to horizon {} give more than the limit of {MOST_RESPONSES} \
+                 responses; use fewer of either",
                 self.horizon
             );
             return Err(Error::setting("horizon", message));
@@ -68,7 +70,8 @@ impl Pmd {
         let least = system.longest_lead() + lacking.div_ceil(equations * size).max(1);
         if self.horizon < least {
             let message = format!(
-                "the equation is not identified at horizon {}: its {} free parameter(s) need `horizon = {least}` or more",
+                "the equation is not identified at horizon {}: its {} free parameter(s) need \
+                 `horizon = {least}` or more",
                 self.horizon,
                 system.free.len()
             );

@@ -40,10 +40,12 @@ impl Search {
                     did_you_mean(name, &system.parameters)
                 ),
                 Some(at) if !system.free.contains(&at) => format!(
-                    "a constraint determines `{name}`, the first parameter that it names; start and bound the others, or reorder the constraint"
+                    "a constraint determines `{name}`, the first parameter that it names; start \
+                     and bound the others, or reorder the constraint"
                 ),
                 _ if lower >= upper || lower.is_nan() || upper.is_nan() => format!(
-                    "the lower bound of `{name}` must lie below its upper bound; fix a parameter under `constraints`"
+                    "the lower bound of `{name}` must lie below its upper bound; fix a parameter \
+                     under `constraints`"
                 ),
                 _ if range
                     .starts

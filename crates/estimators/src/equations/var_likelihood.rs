@@ -67,7 +67,8 @@ impl VarLikelihood {
         let dates = self.lags.saturating_add(system.longest_lead());
         if dates.saturating_mul(system.variables.len()) > MOST_STATES {
             let message = format!(
-                "the variables at all lags and leads are more than the limit of {MOST_STATES}; use fewer"
+                "the variables at all lags and leads are more than the limit of {MOST_STATES}; \
+                 use fewer"
             );
             return Err(Error::setting("lags", message));
         }

@@ -4,6 +4,12 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use super::error::{ReadError, Result};
 
+/// A text file's content with Unix line ends. Unless it is evidently Unicode, it is read as
+/// Windows-1252.
+pub fn text(bytes: &[u8]) -> Result<String> {
+    decode(bytes, None).map(|(text, _)| text)
+}
+
 /// The text, and whether its encoding is only a guess.
 pub(super) fn decode(bytes: &[u8], label: Option<&str>) -> Result<(String, bool)> {
     let (text, is_guess) = match utf32(bytes) {

@@ -23,6 +23,7 @@ mod timeline;
 mod values;
 mod workbook;
 
+pub use decode::text;
 pub use error::ReadError;
 pub use options::{DateOrder, Decimal, Options};
 

@@ -2,11 +2,15 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use csv::StringRecord;
 use engine::{Error, Result};
 
 use super::Entry;
 use super::settings::{Rule, Selection, canonical};
+use crate::records::records;
 
+/// The columns with a meaning of their own, in any letter case.
+const SPECIAL: [&str; 4] = ["value", "note", "table", "statistic"];
 /// The labels of `statistic` under which a standard error is printed.
 const STD_ERROR: [&str; 2] = ["std_error", "se"];
 
@@ -35,24 +39,25 @@ impl Printed {
     pub fn read(file: &str, bytes: &[u8]) -> Result<Self> {
         let fault =
             |line: usize, message: String| Error::bad_input(message).in_file(file, Some(line));
-        let unreadable = |cause: csv::Error| {
-            let line = cause
-                .position()
-                .map_or(1, |position| position.line() as usize);
-            fault(line, cause.to_string()).remedy("save the file as UTF-8, with one entry for each column, and quote an entry that holds a comma")
+        let mut records = records(file, bytes)?.into_iter();
+        let (first, header) = records.next().unwrap_or((1, StringRecord::new()));
+        let known_name = |name| {
+            SPECIAL
+                .into_iter()
+                .find(|known| known.eq_ignore_ascii_case(name))
         };
-        let mut reader = csv::ReaderBuilder::new()
-            .trim(csv::Trim::All)
-            .from_reader(bytes);
-        let header = reader.headers().map_err(unreadable)?.clone();
+        let header: StringRecord = header
+            .iter()
+            .map(|name| known_name(name).unwrap_or(name))
+            .collect();
         let position = |name| header.iter().position(|column| column == name);
         let value_at = position("value").ok_or_else(|| {
-            fault(1, "there is no column `value`".into()).remedy(
+            fault(first, "there is no column `value`".into()).remedy(
                 "give each printed number a row, as under the header `parameter,statistic,value`",
             )
         })?;
         if header.iter().collect::<BTreeSet<_>>().len() < header.len() {
-            return Err(fault(1, "two columns have the same name".into()).remedy("rename one"));
+            return Err(fault(first, "two columns have the same name".into()).remedy("rename one"));
         }
         let (note_at, table_at) = (position("note"), position("table"));
         let keys_at: Vec<usize> = (0..header.len())
@@ -64,11 +69,21 @@ impl Printed {
             cells: Vec::new(),
             by_labels: BTreeMap::new(),
         };
-        for record in reader.records() {
-            let record = record.map_err(unreadable)?;
-            let line = record
-                .position()
-                .map_or(0, |position| position.line() as usize);
+        for (line, mut record) in records {
+            if record
+                .iter()
+                .skip(header.len())
+                .any(|entry| !entry.is_empty())
+            {
+                let error = fault(line, "this row has more entries than the header".into());
+                return Err(error.remedy("put an entry that holds a comma in quotes"));
+            }
+            // A row may leave out an empty note, but a missing key would shift its value.
+            if (record.len()..header.len()).any(|at| Some(at) != note_at) {
+                let error = fault(line, "this row has fewer entries than the header".into());
+                return Err(error.remedy("give it one for each column, even if empty"));
+            }
+            record.push_field("");
             let text = &record[value_at];
             if text.chars().all(|c| "-–—".contains(c)) {
                 continue;
@@ -201,8 +216,16 @@ fn number(text: &str) -> Option<(f64, f64, Option<Rule>)> {
         (_, Some(rest)) => (Some(Rule::Below), rest.trim_start()),
         _ => (None, text),
     };
+    // A comma is a decimal mark only where it cannot part thousands.
+    let is_decimal = |(whole, part): (&str, &str)| {
+        part.len() != 3 || whole.trim_start_matches(['-', '0']).is_empty()
+    };
+    let text = match text.split_once(',') {
+        Some(parts) if is_decimal(parts) => text.replacen(',', ".", 1),
+        _ => text.to_owned(),
+    };
     let value = text.parse().ok().filter(|value: &f64| value.is_finite())?;
-    let (digits, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
+    let (digits, exponent) = text.split_once(['e', 'E']).unwrap_or((&text, "0"));
     let decimals = digits
         .split_once('.')
         .map_or(0, |(_, decimals)| decimals.len());
@@ -223,7 +246,20 @@ mod tests {
         assert_eq!(number("1.1571e6"), Some((1_157_100.0, 100.0, None)));
         assert_eq!(number("(−.25)**"), Some((-0.25, 0.01, None)));
         assert_eq!(number("> 100"), Some((100.0, 1.0, Some(Rule::Above))));
+        assert_eq!(number("-0,520"), Some((-0.52, 0.001, None)));
+        assert_eq!(number("1,520"), None);
         assert_eq!(number("nan"), None);
+    }
+
+    #[test]
+    fn a_spreadsheets_export_keeps_its_lines() {
+        let text = "\u{feff}k;Value;Note\r\n\r\na;1,5\r\n \r\nb;2;é\r\n";
+        let bytes: Vec<u8> = text.encode_utf16().flat_map(u16::to_le_bytes).collect();
+        let cells = Printed::read("p.csv", &bytes).unwrap().cells;
+        let read = cells
+            .iter()
+            .map(|cell| (cell.entry.line, cell.entry.value, &*cell.note));
+        assert_eq!(read.collect::<Vec<_>>(), [(3, 1.5, ""), (5, 2.0, "é")]);
     }
 
     #[test]

@@ -177,8 +177,12 @@ impl Case<'_> {
             ),
             Rule::PrintedErrors => {
                 let error = self.printed.std_error_of(self.cell).ok_or_else(|| {
-                    self.printed.error(self.cell, "no standard error is printed with this cell".into())
-                        .remedy("add a row with the same keys and the `statistic` `std_error`, or choose another rule")
+                    self.printed
+                        .error(
+                            self.cell,
+                            "no standard error is printed with this cell".into(),
+                        )
+                        .remedy("add its `std_error` as a row, or choose another rule")
                 })?;
                 (PRINTED_ERRORS * error, "two printed standard errors".into())
             }
@@ -206,10 +210,13 @@ impl Case<'_> {
             .tolerance
             .and_then(|given| given.replications)
             .or(self.replications);
-        count.filter(|&count| count > 0).map(f64::from).ok_or_else(|| {
-            Error::bad_input("the tolerance of a simulated cell depends on the paper's number of replications")
-                .remedy("add, say, `replications = 1000`")
-                .at_key("replications")
-        })
+        count
+            .filter(|&count| count > 0)
+            .map(f64::from)
+            .ok_or_else(|| {
+                Error::bad_input("a simulated cell needs the paper's number of replications")
+                    .remedy("add, say, `replications = 1000`")
+                    .at_key("replications")
+            })
     }
 }

@@ -17,7 +17,8 @@ use crate::estimates::{Estimates, Level};
 pub struct Settings {
     /// The stage that holds the series.
     pub data: String,
-    /// Equations such as `y = a * y(-1) + m * innovation(y(-1))`. Each has a constant and an error, which are not written.
+    /// Equations such as `y = a * y(-1) + m * innovation(y(-1))`. Each has a constant and an error,
+    /// which are not written.
     pub equations: Texts,
     /// Linear constraints on the parameters, such as `a + b = 1`.
     #[serde(default)]

@@ -17,9 +17,11 @@ use crate::estimates::{Estimates, Level};
 pub struct Settings {
     /// The stage that holds the series.
     pub data: String,
-    /// Equations such as `z = (1 - mu) * z(-1) + mu * z(+1) + gamma * x(+1)`. Each has a constant and an error, which are not written.
+    /// Equations such as `z = (1 - mu) * z(-1) + mu * z(+1) + gamma * x(+1)`. Each has a constant
+    /// and an error, which are not written.
     pub equations: Texts,
-    /// The series in the equations, and any further instruments. By default, those that the equations explain or date.
+    /// The series in the equations, and any further instruments. By default, those that the
+    /// equations explain or date.
     pub variables: Option<Vec<String>>,
     /// Linear constraints on the parameters, such as `a + b = 1`.
     #[serde(default)]
@@ -29,7 +31,8 @@ pub struct Settings {
     /// The instruments are lags 1 to `lags`.
     #[serde(default = "four")]
     pub lags: usize,
-    /// The autocovariances in the Newey-West estimate. By default `4 (rows / 100)^(2/9)`, rounded down.
+    /// The autocovariances in the Newey-West estimate. By default `4 (rows / 100)^(2/9)`, rounded
+    /// down.
     pub hac_lags: Option<usize>,
     /// Formulas in the parameters, which are reported with delta-method errors.
     #[serde(default)]

@@ -18,7 +18,8 @@ use crate::estimates::{Estimates, Level};
 pub struct Settings {
     /// The stage that holds the series.
     pub data: String,
-    /// Equations such as `z = (1 - mu) * z(-1) + mu * z(+1) + gamma * x(+1)`. Each has a constant and an error, which are not written.
+    /// Equations such as `z = (1 - mu) * z(-1) + mu * z(+1) + gamma * x(+1)`. Each has a constant
+    /// and an error, which are not written.
     pub equations: Texts,
     /// The series in the projections. By default, those that the equations explain or date.
     pub variables: Option<Vec<String>>,
@@ -165,7 +166,7 @@ impl Stage for Pmd {
                 );
             }
             if self.estimator.weighting == Weighting::OneStep && estimates.fit("j_df") > Some(0.0) {
-                context.warn("under `one_step` weights the test is not chi-square; `two_step` gives one that is");
+                context.warn("the test is not chi-square under `one_step` weights; use `two_step`");
             }
         }
         let mut others = Tables::default();

@@ -5,6 +5,7 @@ use engine::{Error, Result};
 use numerics::{Matrix, SymmetricEigen};
 
 use crate::irf_settings::MAX_PERIODS;
+use crate::records::records;
 
 const HEADER: &str = "start with the line `shock,variable,horizon,value,std_error`";
 
@@ -17,36 +18,6 @@ pub(super) struct Entry {
     pub value: f64,
     pub std_error: f64,
     pub band: [f64; 2],
-}
-
-/// The records of a file with their lines, whether commas, semicolons or tabs part them.
-fn records(path: &str, bytes: &[u8]) -> Result<Vec<(usize, StringRecord)>> {
-    let text = String::from_utf8_lossy(bytes);
-    let first = text.lines().next().unwrap_or_default();
-    let delimiter = [b'\t', b';']
-        .into_iter()
-        .find(|&mark| first.as_bytes().contains(&mark));
-    let mut builder = csv::ReaderBuilder::new();
-    builder
-        .has_headers(false)
-        .flexible(true)
-        .trim(csv::Trim::All)
-        .delimiter(delimiter.unwrap_or(b','));
-    let mut records = Vec::new();
-    for record in builder.from_reader(text.as_bytes()).records() {
-        let record = record.map_err(|cause| Error::bad_input(cause).in_file(path, None))?;
-        // A record that follows a CRLF is placed at that line feed.
-        let line = record.position().map_or(1, |at| {
-            let pending = text.as_bytes()[at.byte() as usize..]
-                .iter()
-                .take_while(|byte| b"\r\n".contains(byte));
-            at.line() as usize + pending.filter(|&&byte| byte == b'\n').count()
-        });
-        if record.iter().any(|cell| !cell.is_empty()) {
-            records.push((line, record));
-        }
-    }
-    Ok(records)
 }
 
 fn number(cell: &str) -> Result<f64> {
