@@ -33,7 +33,7 @@ pub use pipeline::{Labels, Overrides, Section};
 pub use project::Project;
 pub use registry::Registry;
 pub use replay::{Replay, Replication};
-pub use run::{Ending, Executor, MakeOptions, Observer, Silent, State};
+pub use run::{Ending, Executor, MakeOptions, Observer, Silent, State, file_stamp};
 pub use setup::{FileReader, Setup};
 pub use stage::{Outcome, Produced, Stage, Tables, tables_as_files};
 pub use store::Garbage;

@@ -5,9 +5,8 @@ use std::fs;
 use std::io::{self, Read};
 use std::path::Path;
 use std::process::{self, ExitStatus, Stdio};
-use std::time::SystemTime;
 
-use engine::{Context, Error, Link, Result, Setup, Stage, Tables};
+use engine::{Context, Error, Link, Result, Setup, Stage, Tables, file_stamp};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -80,7 +79,7 @@ impl Stage for Command {
         self.warn_of_undeclared_files(&folder, context);
         // A file left by an earlier run must not pass for this run's output.
         let before: Vec<_> = outputs()
-            .map(|(_, path)| last_change(&folder.join(path)))
+            .map(|(_, path)| file_stamp(&folder.join(path)))
             .collect();
         let (status, printed) = self
             .execute(&folder)
@@ -95,7 +94,7 @@ impl Stage for Command {
             .at_key("run"));
         }
         for ((key, path), before) in outputs().zip(before) {
-            let after = last_change(&folder.join(path));
+            let after = file_stamp(&folder.join(path));
             if after.is_none() || after == before {
                 return Err(Error::failed(format!(
                     "`{line}` did not write `{path}`{}",
@@ -185,19 +184,6 @@ fn keyed<'a>(list: &'a str, paths: &'a [String]) -> impl Iterator<Item = (String
         .iter()
         .enumerate()
         .map(move |(at, path)| (format!("{list}.{at}"), path))
-}
-
-/// A copy can keep its source's time of modification, but not its time of change.
-fn last_change(path: &Path) -> Option<(Option<SystemTime>, [i64; 2])> {
-    let metadata = path.metadata().ok().filter(fs::Metadata::is_file)?;
-    #[cfg(unix)]
-    let changed = {
-        use std::os::unix::fs::MetadataExt;
-        [metadata.ctime(), metadata.ctime_nsec()]
-    };
-    #[cfg(not(unix))]
-    let changed = [0; 2];
-    Some((metadata.modified().ok(), changed))
 }
 
 fn last_lines(printed: &[u8]) -> String {

@@ -55,7 +55,7 @@ pub(super) fn compute(
     } = *study;
     let stamps: Vec<_> = node
         .files_written()
-        .map(|(_, path)| stamp(&graph.root().join(path)))
+        .map(|(_, path)| file_stamp(&graph.root().join(path)))
         .collect();
     let start = Instant::now();
     let produced = produce(graph, node.id, loaded, Scope::Stored(study))?;
@@ -92,7 +92,7 @@ pub(super) fn compute(
 type Stamp = Option<(SystemTime, i64)>;
 
 /// Changes whenever the file is written, even by a copy that keeps the date.
-fn stamp(path: &Path) -> Stamp {
+pub fn file_stamp(path: &Path) -> Stamp {
     let metadata = path.metadata().ok().filter(fs::Metadata::is_file)?;
     #[cfg(unix)]
     let changed = std::os::unix::fs::MetadataExt::ctime_nsec(&metadata);
@@ -122,7 +122,7 @@ fn store_written(
     let mut written = Vec::new();
     for ((link, path), before) in node.files_written().zip(before) {
         let full = graph.root().join(&path);
-        let after = stamp(&full);
+        let after = file_stamp(&full);
         let bytes = (after.is_some() && after != *before)
             .then(|| fs::read(&full).ok())
             .flatten();

@@ -15,6 +15,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 pub(crate) use compute::decode;
+pub use compute::file_stamp;
 pub(crate) use key::is_about_sources;
 pub(crate) use make::make;
 pub(crate) use plan::Plan;

@@ -11,7 +11,11 @@ use crate::stamp::Stamp;
 pub(super) fn turned(grid: &Grid) -> Option<Result<Grid>> {
     let (header, dated) = (0..grid.rows.len().min(ROWS_SAMPLED))
         .find_map(|row| Some((row, dated_columns(&grid.rows[row])?)))?;
-    let key_columns = 0..dated[0];
+    let key_columns = if dated[0] > 0 {
+        0..dated[0]
+    } else {
+        dated[dated.len() - 1] + 1..grid.width
+    };
     // Eurostat joins its keys with commas under `unit,geo\time`, and puts flags after values.
     let is_eurostat = key_columns
         .clone()
@@ -74,5 +78,5 @@ fn dated_columns(row: &Row) -> Option<Vec<usize>> {
         .collect();
     let written = stamps.iter().filter(|stamp| stamp.is_written()).count();
     let are_dates = (written >= 2 && 3 * written > 2 * filled.len()) || are_evenly_spaced(&stamps);
-    (first > 0 && are_dates).then_some(filled)
+    (are_dates && last - first + 1 < row.cells.len()).then_some(filled)
 }

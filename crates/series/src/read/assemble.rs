@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 
 use super::error::{ReadError, Result};
 use super::grid::{Cell, Grid, check_size};
-use super::labels::{names_annotation, names_value, series_name};
+use super::labels::{names_annotation, names_calendar, names_value, series_name};
 use super::number::is_missing;
 use super::stacked::{Groups, Stack};
 use super::timeline::Timeline;
@@ -113,9 +113,8 @@ impl Table<'_> {
                 text.push(column);
             } else if heading.is_empty() {
                 self.check_unnamed(column)?;
-            } else if heading == "date" {
-                notes.push("the column `date` does not date the rows, and is left out".to_owned());
-            } else if survey.numbers > 0 || !names_annotation(heading) {
+            } else if !names_calendar(heading) && (survey.numbers > 0 || !names_annotation(heading))
+            {
                 numeric.push((column, survey));
             }
         }

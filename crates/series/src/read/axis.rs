@@ -2,7 +2,7 @@
 
 use super::error::{ReadError, Result};
 use super::grid::{Cell, Grid};
-use super::labels::{folded, names_day, names_month, names_quarter, names_time};
+use super::labels::{folded, names_day, names_month, names_part, names_quarter, names_time};
 use super::number::is_number;
 use crate::stamp::{Stamp, could_be_date, regularity, resolve};
 
@@ -93,33 +93,45 @@ impl Axis {
         if !found.stamps.iter().all(is_year) {
             return Self { columns, first };
         }
-        let labelled = |names| {
-            (0..grid.width).find(|&other| other != year && is_labelled(grid, other, first, names))
-        };
         let sampled = || grid.rows.iter().skip(first).take(ROWS_SAMPLED);
-        let years_recur = found
-            .stamps
-            .iter()
-            .skip(1)
-            .any(|&stamp| stamp == found.stamps[0])
-            || found.stamps.windows(2).any(|pair| pair[0] == pair[1])
-            || 2 * found.stamps.len() <= sampled().count();
+        // A name is not enough: `mon` may be money.
         let holds_parts = |&other: &usize| {
-            let cells = sampled()
-                .map(|row| &row.cells[other])
-                .filter(|cell| !cell.is_empty());
-            let stamps: Vec<_> = cells
-                .map(|cell| Stamp::parse(&format!("2000 {}", cell.text())))
-                .collect();
-            let parts: Vec<Stamp> = stamps.iter().flatten().copied().collect();
-            10 * parts.len() >= 9 * stamps.len()
-                && parts.iter().any(|&part| part != parts[0])
-                && resolve(&parts, None, Some(crate::Frequency::Monthly)).is_ok()
+            let cells = || {
+                sampled()
+                    .map(|row| &row.cells[other])
+                    .filter(|cell| !cell.is_empty())
+            };
+            let is_part = |cell: &&Cell| {
+                let text = whole_number(cell);
+                (!is_number(cell) || text.len() <= 2)
+                    && Stamp::parse(&format!("2000 {text}")).is_some()
+            };
+            other != year && 3 * cells().filter(is_part).count() > 2 * cells().count()
         };
-        let neighbours = [year + 1, year.wrapping_sub(1)]
-            .into_iter()
-            .filter(|&other| other < grid.width);
-        let beside = || neighbours.filter(|_| years_recur).find(holds_parts);
+        let labelled = |names| {
+            (0..grid.width)
+                .filter(|&other| is_labelled(grid, other, first, names))
+                .find(holds_parts)
+        };
+        let changes_within_a_year = |other: usize| {
+            let mut pairs = sampled()
+                .zip(sampled().skip(1))
+                .map(|(a, b)| (&a.cells, &b.cells));
+            pairs.any(|(a, b)| (a[year] == b[year] || b[year].is_empty()) && a[other] != b[other])
+        };
+        // Small numbers beside a repeated year might be data, so their heading must allow them.
+        let is_plausible = |&other: &usize| {
+            other < grid.width
+                && changes_within_a_year(other)
+                && (is_labelled(grid, other, first, names_part)
+                    || !is_number(grid.cell(first, other)))
+        };
+        let beside = || {
+            [year + 1, year.wrapping_sub(1)]
+                .into_iter()
+                .filter(is_plausible)
+                .find(holds_parts)
+        };
         if let Some(month) = labelled(names_month) {
             columns.push(month);
             columns.extend(labelled(names_day));

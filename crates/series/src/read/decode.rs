@@ -1,5 +1,7 @@
 //! From bytes to text with Unix line ends.
 
+use std::borrow::Cow;
+
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use super::error::{ReadError, Result};
@@ -12,26 +14,18 @@ pub fn text(bytes: &[u8]) -> Result<String> {
 
 /// The text, and whether its encoding is only a guess.
 pub(super) fn decode(bytes: &[u8], label: Option<&str>) -> Result<(String, bool)> {
-    let (text, is_guess) = match utf32(bytes) {
-        Some(text) => (text, false),
-        None => {
-            let known = match label {
-                Some(label) => Some(named(label)?),
-                None => evident(bytes),
-            };
-            // A byte-order mark overrules the encoding that is passed here.
-            let (text, used, is_damaged) = known.unwrap_or(WINDOWS_1252).decode(bytes);
-            if is_damaged {
-                let line = text
-                    .split('\u{fffd}')
-                    .next()
-                    .map_or(0, |good| good.matches('\n').count());
-                let message = format!("this is not valid {} text", used.name());
-                let error = ReadError::new(message, "save the file as UTF-8, or name its encoding");
-                return Err(error.at(line + 1).setting("encoding", "windows-1252"));
-            }
-            (text.into_owned(), known.is_none())
-        }
+    let known = label.map(named).transpose()?.or_else(|| evident(bytes));
+    let (text, is_guess) = match (utf32(bytes), known) {
+        (Some(text), _) => (text, false),
+        (None, Some(encoding)) => (strictly(bytes, encoding)?, false),
+        // Line by line, since a note may have been added to a UTF-8 file on another system.
+        (None, None) => (
+            bytes
+                .split_inclusive(|&byte| byte == b'\n')
+                .map(utf8_or_western)
+                .collect(),
+            true,
+        ),
     };
     // Old programs end a file with Ctrl-Z or pad it with zeros.
     let text = text.trim_end_matches(['\u{1a}', '\0']);
@@ -42,6 +36,26 @@ pub(super) fn decode(bytes: &[u8], label: Option<&str>) -> Result<(String, bool)
         ));
     }
     Ok((text.replace("\r\n", "\n").replace('\r', "\n"), is_guess))
+}
+
+pub(super) fn utf8_or_western(bytes: &[u8]) -> Cow<'_, str> {
+    str::from_utf8(bytes).map_or_else(
+        |_| WINDOWS_1252.decode_without_bom_handling(bytes).0,
+        Cow::from,
+    )
+}
+
+fn strictly(bytes: &[u8], encoding: &'static Encoding) -> Result<String> {
+    // A byte-order mark overrules the encoding that is passed here.
+    let (text, used, is_damaged) = encoding.decode(bytes);
+    let Some((good, _)) = text.split_once('\u{fffd}').filter(|_| is_damaged) else {
+        return Ok(text.into_owned());
+    };
+    let message = format!("this is not valid {} text", used.name());
+    let error = ReadError::new(message, "save the file as UTF-8, or name its encoding");
+    Err(error
+        .at(good.matches('\n').count() + 1)
+        .setting("encoding", "windows-1252"))
 }
 
 fn named(label: &str) -> Result<&'static Encoding> {

@@ -31,7 +31,7 @@ const ANNOTATIONS: [&str; 8] = [
 
 /// In lower case, without spaces and punctuation.
 pub(super) fn folded(text: &str) -> String {
-    text.chars()
+    text.nfc()
         .filter(|c| c.is_alphanumeric())
         .flat_map(char::to_lowercase)
         .collect()
@@ -64,6 +64,10 @@ pub(super) fn names_day(cell: &Cell) -> bool {
     is_among(cell, &[DAY])
 }
 
+pub(super) fn names_part(cell: &Cell) -> bool {
+    is_among(cell, &[TIME, "q m t p h half semester"])
+}
+
 pub(super) fn names_counter(cell: &Cell) -> bool {
     is_among(cell, &[TIME, "t"])
 }
@@ -78,6 +82,14 @@ pub(super) fn names_codes(cell: &Cell) -> bool {
 
 pub(super) fn names_value(cell: &Cell) -> bool {
     is_among(cell, &[VALUE])
+}
+
+/// Whether a column can only restate the date, and so is no series.
+pub(super) fn names_calendar(name: &str) -> bool {
+    matches!(
+        &*folded(name),
+        "date" | "timeperiod" | "year" | "quarter" | "month"
+    )
 }
 
 /// Whether a column comments on observations, and so does not tell series apart.

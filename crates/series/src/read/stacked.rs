@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 
 use super::error::{ReadError, Result};
 use super::grid::Grid;
-use super::labels::{folded, names_annotation, names_from_keys};
+use super::labels::{folded, names_annotation, names_from_keys, series_name};
 
 /// The rows of data with their periods, and the names of all columns.
 pub(super) struct Stack<'a> {
@@ -43,7 +43,7 @@ impl Stack<'_> {
     }
 
     /// In SDMX-CSV, the column of values and those that identify a series: its key if that is
-    /// given, or else the dimensions, which stand before the period.
+    /// given, or else the dimensions, which stand on the other side of the period.
     pub fn sdmx_columns(&self, time_column: usize) -> Option<(usize, Vec<usize>)> {
         let position = |wanted| self.names.iter().position(|name| folded(name) == wanted);
         let is_dimension = |&column: &usize| {
@@ -54,12 +54,12 @@ impl Stack<'_> {
                     .any(|start| folded(name).starts_with(start))
         };
         let value = position("obsvalue")?;
-        let dimensions = || {
-            (0..time_column)
-                .filter(|&column| column != value)
-                .filter(is_dimension)
-                .collect()
+        let away_from_values = if value > time_column {
+            0..time_column
+        } else {
+            time_column + 1..self.names.len()
         };
+        let dimensions = || away_from_values.filter(is_dimension).collect();
         Some((
             value,
             position("key").map_or_else(dimensions, |key| vec![key]),
@@ -118,7 +118,7 @@ impl Stack<'_> {
 
     fn key(&self, row: usize, keys: &[usize]) -> Vec<String> {
         keys.iter()
-            .map(|&column| self.grid.cell(row, column).text().into_owned())
+            .map(|&column| series_name(&self.grid.cell(row, column).text()))
             .collect()
     }
 

@@ -1,6 +1,6 @@
 //! Stata's `.dta` files, in formats 113 to 115 (Stata 8 to 12) and 117 to 119 (Stata 13 and later).
 
-use encoding_rs::WINDOWS_1252;
+use super::decode::utf8_or_western;
 
 use super::error::{ReadError, Result};
 use super::grid::{Cell, Grid, Row, check_size};
@@ -108,10 +108,7 @@ impl<'a> Input<'a> {
     /// A field that ends at its first zero: UTF-8 since Stata 14, and Latin-1 before.
     fn text(&mut self, length: usize) -> Option<String> {
         let bytes = self.take(length)?.split(|&byte| byte == 0).next()?;
-        Some(
-            str::from_utf8(bytes)
-                .map_or_else(|_| WINDOWS_1252.decode(bytes).0.into_owned(), str::to_owned),
-        )
+        Some(utf8_or_western(bytes).into_owned())
     }
 
     fn texts(&mut self, count: usize, length: usize) -> Option<Vec<String>> {

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use formula::{Operator, did_you_mean, quote};
+use formula::{Operator, did_you_mean};
 use numerics::stats::{mean, std_dev};
 
 use super::Definition;
@@ -68,14 +68,7 @@ impl<'a> Scope<'a> {
                     .iter()
                     .map(|known| &known.name)
                     .filter(|&known| known != own);
-                let known: Vec<String> = self
-                    .data
-                    .names()
-                    .iter()
-                    .chain(others)
-                    .map(|name| quote(name))
-                    .collect();
-                let hint = did_you_mean(&quote(name), &known).replace("``", "`");
+                let hint = did_you_mean(name, self.data.names().iter().chain(others));
                 Err(DataError(format!("the data have no column `{name}`{hint}")))
             }
         }

@@ -1,0 +1,168 @@
+use series::{MAX_COLUMNS, MAX_FILE_BYTES};
+
+use crate::{outcome, summary, try_read};
+
+const CLEAN: &str = "1999Q4: a = 1.5 2; b = 30 NaN";
+
+pub const SAME_DATA: [&str; 19] = [
+    "date,a,b\n1999Q4,1.5,30\n2000Q1,2,\n",
+    "date;a;b\r\n2000Q1;2;\r\n1999Q4;1,5;30",
+    "sep=|\ndate|a|b\r1999Q4|1.5|30\r2000Q1|2\r",
+    "Title of it\n\nDATE        a     b\n1999-10-01  1.5   30\n2000-01-01  2     .\n",
+    "\"date\", \"a\", \"b\"\n\"1999Q4\", \"1.5\", \"30\"\n\n\"2000Q1\", \"2\", \"\"\n,,\n",
+    "a\tb\twhen\n1.5\t30\t1999Q4\n2\tNA\t2000Q1\n",
+    "\"\",\"a\",\"b\"\n\"1999 Q4\",1.5,30\n\"2000 Q1\",2,NA\n",
+    ",date,a,b\n0,1999Q4,1.5,30\n1,2000Q1,2,\n",
+    "The 5\" report,,\nUpdated,2024-05-06\n\"two\nlines\"\ndate,a,b\n,%,index\n1999Q4,1.5,30\n2000Q1,2,\n1) revised, in 2001\nTotal,3.5,30\n",
+    "January 2024\nquarter,a,b,remark\n1999Q4,1.5,30,fine\n2000Q1,2,,late\n",
+    "sasdate,a,b\nfactors,0,1\ntransform,5,2\n12/1/1999,1.5,30\n3/1/2000,2,\n,,\n",
+    "\"DATE\",\"TIME PERIOD\",\"a\",\"b\"\n\"1999-12-31\",\"1999Q4\",\"1.5\",\"30\"\n\"2000-03-31\",\"2000Q1\",\"2\",\"\"\n",
+    "DATAFLOW,LAST UPDATE,freq,geo,TIME_PERIOD,OBS_VALUE,OBS_FLAG\nE:X(1.0),19/07/24 11:00:00,Q,a,1999-Q4,1.5,\n\
+     E:X(1.0),19/07/24 11:00:00,Q,a,2000-Q1,2,p\nE:X(1.0),19/07/24 11:00:00,Q,b,1999-Q4,30,\n",
+    "KEY,FREQ,TIME_PERIOD,OBS_VALUE,DECIMALS\na,Q,1999-Q4,1.5,1\na,Q,2000-Q1,2,1\nb,Q,1999-Q4,30,0\n",
+    "OBS_VALUE,TIME_PERIOD,geo\n1.5,1999-Q4,a\n2,2000-Q1,a\n30,1999-Q4,b\n",
+    "unit,geo\\time\t2000Q1 \t1999Q4 \nPC,a\t2 bu\t1.5 \nPC,b\t: c\t30 e\n",
+    "Updated,2024-05-06\nName,Code,1999Q4,2000Q1\n\"Land, A\",a,1.5,2\nLand B,b,30,..\nSource: none\n",
+    "date,series,value\n1999Q4,a,1.5\n1999Q4,b,30\n2000Q1,a,2\n2000Q1,b,\n",
+    "# made up\n# by us, today\nyear,quarter,a,b\n1999,4,1.5,30\n2000,1,2,\n",
+];
+
+pub const BINARY: [&[u8]; 7] = [
+    include_bytes!("files/114_tq.dta"),
+    include_bytes!("files/114_td.dta"),
+    include_bytes!("files/117_tm.dta"),
+    include_bytes!("files/118_tq.dta"),
+    include_bytes!("files/119_tc.dta"),
+    include_bytes!("files/accounts.xls"),
+    include_bytes!("files/accounts.xlsx"),
+];
+
+#[test]
+fn every_layout_gives_the_clean_data() {
+    for file in SAME_DATA {
+        assert_eq!(outcome(file, ""), CLEAN, "{file}");
+    }
+}
+
+#[test]
+fn stata_files_and_workbooks() {
+    let expected = "1959Q3: gdp = 1234.5 1240.25 NaN 1260; rate = 0.1 -2.5 3 4.75; \
+                    count = -3 NaN 100 7; big = -70000 1 2 3; mid = -300 1 2 3";
+    for file in BINARY {
+        assert_eq!(outcome(file, ""), expected);
+        assert!(try_read(&file[..file.len() / 2], "").is_err());
+    }
+}
+
+#[test]
+fn sheets_are_chosen_by_name() {
+    let workbook = BINARY[6];
+    assert!(try_read(workbook, "").unwrap().notes[0].ends_with("chooses another: Annual"));
+    assert_eq!(outcome(workbook, r#""sheet": "Annual""#), "1990: pop = 5 6");
+    assert!(outcome(workbook, r#""sheet": "Anual""#).contains("did you mean `Annual`?"));
+}
+
+#[test]
+fn encodings() {
+    let text = "année,coût réel\n1990,1\n1991,2\n";
+    let marked = format!("\u{feff}{text}");
+    let files: [Vec<u8>; 7] = [
+        marked.clone().into(),
+        text.replace('é', "e\u{301}").into(),
+        text.chars().map(|c| c as u8).collect(),
+        marked.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+        marked.encode_utf16().flat_map(u16::to_be_bytes).collect(),
+        text.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+        marked
+            .chars()
+            .flat_map(|c| u32::from(c).to_le_bytes())
+            .collect(),
+    ];
+    for file in files {
+        assert_eq!(outcome(file, ""), "1990: coût réel = 1 2");
+    }
+    let cyrillic = b"year,\xc2\xc2\xcf\n1990,1\n1991,2\n";
+    assert!(try_read(cyrillic, "").unwrap().notes[0].contains("`encoding`"));
+    assert_eq!(
+        outcome(cyrillic, r#""encoding": "cp1251""#),
+        "1990: ВВП = 1 2"
+    );
+    assert_eq!(
+        outcome(cyrillic, r#""encoding": "utf-8""#),
+        "1: this is not valid UTF-8 text [encoding]"
+    );
+}
+
+#[test]
+fn names_of_series() {
+    let panel = "id,year,y,p\n7,1990,1,2\n7,1991,3,4\n8,1990,5,6\n";
+    assert!(outcome(panel, "").contains("duplicate date"));
+    assert_eq!(
+        outcome(panel, r#""by": ["id"], "prefix": "x""#),
+        "1990: xy_7 = 1 3; xy_8 = 5 NaN; xp_7 = 2 4; xp_8 = 6 NaN"
+    );
+    assert_eq!(
+        outcome("date,\"Rate, long (A.B.C.D)\",10\n1990Q1,1,2\n", ""),
+        "1990Q1: A.B.C.D = 1; 10 = 2"
+    );
+    assert_eq!(
+        outcome("1990Q1,1\n1990Q2,2\n", ""),
+        "1990Q1: column_2 = 1 2"
+    );
+    assert_eq!(
+        outcome("Code,1990,1991,1992\nUS,1,2,3\n", ""),
+        "1990: US = 1 2 3"
+    );
+    assert_eq!(
+        outcome("date,x,x\n1990Q1,1,2\n", ""),
+        "1: two series are named `x` [header]"
+    );
+}
+
+#[test]
+fn what_is_left_out_is_noted() {
+    let reading = try_read("date,x,who\n1990Q1,1,me\n1990Q2,2,you\nMean,1.5,\n", "").unwrap();
+    assert_eq!(summary(&reading.data), "1990Q1: x = 1 2");
+    assert_eq!(
+        reading.notes,
+        [
+            "line 4 has no date and is left out: `Mean`",
+            "columns of text are left out: `who` (`me` in line 2)"
+        ]
+    );
+}
+
+#[test]
+fn lines_are_counted_through_blank_lines_and_quoted_breaks() {
+    assert!(
+        outcome("\n\"a\nb\"\n\ndate,x\n1990Q1,1\n\n1990Q2,2\n1990Q3,?\n", "").starts_with("9: `?`")
+    );
+    assert_eq!(
+        outcome("date,x\n1990Q1,\"1\n1990Q2,2\n", ""),
+        "2: a quotation mark is never closed []"
+    );
+}
+
+#[test]
+fn what_is_no_table_or_too_large_is_refused() {
+    let wide = "x,".repeat(MAX_COLUMNS + 1);
+    let sparse = format!(
+        "date{}\n1000-01-01,1\n1000-01-02,1\n2999-01-01,1\n",
+        String::from_iter((0..40).map(|n| format!(",x{n}")))
+    );
+    for (file, words) in [
+        (&b""[..], "no rows of data"),
+        (b"date,x\n", "no rows of data"),
+        (b"<!DOCTYPE html><html>", "web page"),
+        (
+            b"\x1f\x8b\x08\0\0\0\0\0\x02\x03abcdefghijklmnopqrstuvwxyz",
+            "neither text",
+        ),
+        (wide.as_bytes(), "20000 columns"),
+        (sparse.as_bytes(), "20000000 cells"),
+        (&vec![0; MAX_FILE_BYTES + 1], "256 MiB"),
+    ] {
+        let outcome = outcome(file, "");
+        assert!(outcome.contains(words), "{outcome}");
+    }
+}
