@@ -1,7 +1,9 @@
 //! One file for each command: its arguments and what it prints.
 
 mod archive;
+mod completions;
 mod gc;
+mod init;
 mod graph;
 mod irf;
 mod make;
@@ -24,6 +26,7 @@ pub static REGISTRY: LazyLock<Registry> = LazyLock::new(stages::registry);
 
 #[derive(clap::Subcommand)]
 pub enum Command {
+    Init(init::Args),
     Make(make::Args),
     Status(status::Args),
     Why(why::Args),
@@ -35,6 +38,7 @@ pub enum Command {
     Irf(irf::Args),
     Gc(gc::Args),
     Schema(schema::Args),
+    Completions(completions::Args),
     #[command(hide = true)]
     Worker(worker::Args),
 }
@@ -42,6 +46,7 @@ pub enum Command {
 impl Command {
     pub fn run(self) -> Result<ExitCode> {
         match self {
+            Self::Init(args) => args.run(),
             Self::Make(args) => args.run(),
             Self::Status(args) => args.run(),
             Self::Why(args) => args.run(),
@@ -53,6 +58,7 @@ impl Command {
             Self::Irf(args) => args.run(),
             Self::Gc(args) => args.run(),
             Self::Schema(args) => args.run(),
+            Self::Completions(args) => args.run(),
             Self::Worker(args) => args.run(),
         }
     }

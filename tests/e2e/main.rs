@@ -16,3 +16,5 @@ mod report;
 mod observed_shock;
 mod project;
 mod responses;
+mod command;
+mod data;

@@ -1,0 +1,145 @@
+//! `read`, and the `ingest` and `transform` stages.
+
+use crate::project::Project;
+
+const PIPELINE: &str = r#"[stage.raw]
+kind = "ingest"
+files = ["q.csv", "m.csv"]
+
+[stage.series]
+kind = "transform"
+data = "raw"
+sample = ["1990Q2", "1990Q4"]
+columns.growth = "diff(`real GDP`)"
+columns.rate = "log10(rate)"
+"#;
+
+fn project() -> Project {
+    let project = Project::new(PIPELINE);
+    let months = (1..=12).map(|month| format!("1990-{month:02}-01,{}\n", [9, 10, 11][month % 3]));
+    project.write("m.csv", format!("DATE,rate\n{}", String::from_iter(months)));
+    project.write(
+        "q.csv",
+        "quarter;real GDP\n1990Q1;1,5\n1990Q2;2\n1990Q3;4\n1990Q4;7\n",
+    );
+    project
+}
+
+#[test]
+fn files_are_joined_transformed_and_cut() {
+    let project = project();
+    assert_eq!(project.make(&[]), ["raw", "series"]);
+    let expected = "date,growth,rate\n1990-04-01,0.5,1\n1990-07-01,2,1\n1990-10-01,3,1\n";
+    assert_eq!(project.read("outputs/series/series.csv"), expected);
+    // The same numbers, saved another way, leave everything after `raw` alone.
+    project.write("q.csv", "Title\r\n\r\ndate,real GDP\r\n12/31/1990,7\r\n9/30/1990,4\r\n6/30/1990,2\r\n3/31/1990,1.5\r\n");
+    assert_eq!(project.make(&[]), ["raw"]);
+}
+
+#[test]
+fn bad_input_names_file_line_and_remedy() {
+    let cases: [(&str, &str, &str, &[&str]); 9] = [
+        (
+            "q.csv",
+            "1990Q3;4",
+            "1990Q3;",
+            &[
+                "pipeline.toml:9",
+                "gap at 1990Q3",
+                "`real GDP`",
+                "allow_gaps",
+            ],
+        ),
+        (
+            "m.csv",
+            "1990-08-01,11\n",
+            "",
+            &["pipeline.toml:10", "gap at 1990Q3"],
+        ),
+        (
+            "m.csv",
+            "1990-08-01,11",
+            "1990-08-01,-49",
+            &["pipeline.toml:10", "1990Q3", "negative number -10"],
+        ),
+        (
+            "pipeline.toml",
+            "(rate)",
+            "(rtae)",
+            &["pipeline.toml:10", "did you mean `rate`?"],
+        ),
+        (
+            "pipeline.toml",
+            "1990Q4",
+            "1991Q4",
+            &["pipeline.toml:8", "1990Q1 to 1990Q4"],
+        ),
+        (
+            "q.csv",
+            "1990Q3",
+            "1990Q2",
+            &["q.csv:4", "duplicate date", "line 3"],
+        ),
+        (
+            "q.csv",
+            "1,5",
+            "1,500",
+            &[
+                "q.csv:2",
+                "ambiguous",
+                r#"{ path = "q.csv", decimal = "," }"#,
+            ],
+        ),
+        (
+            "q.csv",
+            "real GDP",
+            "rate",
+            &["pipeline.toml:3", "both have a series `rate`", "prefix"],
+        ),
+        (
+            "pipeline.toml",
+            r#""q.csv""#,
+            r#"{ path = "q.csv", decimals = "," }"#,
+            &["pipeline.toml:3", "did you mean `decimal`?"],
+        ),
+    ];
+    for (file, old, new, words) in cases {
+        project().edit(file, old, new).run(&["make"]).refuses(words);
+    }
+}
+
+#[test]
+fn options_settle_what_a_file_leaves_open() {
+    let project = project();
+    project.write("q.csv", "real GDP\n1,500\n2\n-999\n7\n");
+    let options = r#"{ path = "q.csv", start = "1990Q1", decimal = ",", missing = -999 }"#;
+    project.edit("pipeline.toml", r#""q.csv""#, options);
+    project
+        .run(&["make"])
+        .succeeds()
+        .says(&["`growth` covers only part of the sample"]);
+    assert_eq!(
+        project.number(
+            "outputs/series/series.csv",
+            &[("date", "1990-04-01")],
+            "growth"
+        ),
+        0.5
+    );
+}
+
+#[test]
+fn read_prints_clean_csv_and_names_its_flags() {
+    let project = project();
+    let read = |args: &[&str]| project.run(&[&["read"], args].concat());
+    assert_eq!(
+        read(&["m.csv", "--frequency", "annual", "--aggregate", "sum"]).stdout,
+        "date,rate\n1990-01-01,120\n"
+    );
+    project.write("d.csv", "day,x\n01/02/2024,1\n01/03/2024,-999\n");
+    read(&["d.csv"]).refuses(&["d.csv:2", "--date-order 'day_first'"]);
+    let settled = read(&["d.csv", "--date-order", "day_first", "--missing", "-999"]);
+    assert_eq!(settled.stdout, "date,x\n2024-02-01,1\n2024-03-01,\n");
+    read(&["none.csv"]).refuses(&["none.csv"]);
+    read(&["q.csv", "--frequency", "monthly"]).refuses(&["less often than monthly"]);
+}
