@@ -18,3 +18,4 @@ mod project;
 mod responses;
 mod command;
 mod data;
+mod first_steps;

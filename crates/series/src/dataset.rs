@@ -153,6 +153,12 @@ impl Dataset {
         Ok(observed_span(self.column(name)?))
     }
 
+    /// Whether there is such a column, with values before and after `row` but none in it.
+    pub fn has_gap(&self, name: &str, row: usize) -> bool {
+        self.column(name)
+            .is_ok_and(|column| observed_span(column).contains(&row) && column[row].is_nan())
+    }
+
     /// The rows from the first to the last in which all these columns have values.
     /// A missing value between them is an error that names its column and date.
     pub fn complete_rows(&self, names: &[impl AsRef<str>]) -> Result<Range<usize>, DataError> {

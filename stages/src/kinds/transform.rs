@@ -65,7 +65,7 @@ impl Stage for Transform {
         };
         let result = result.map_err(explain)?;
         if !context.is_replay() {
-            self.check_coverage(&result, context)?;
+            self.check_coverage(data, &result, context)?;
         }
         Ok(Data(result))
     }
@@ -74,45 +74,56 @@ impl Stage for Transform {
 impl Transform {
     /// A gap is an error only in a stated sample: otherwise it may lie outside the rows that an
     /// estimator takes, and the estimator says so if it does not.
-    fn check_coverage(&self, result: &Dataset, context: &Context<'_>) -> Result<()> {
-        if self.settings.sample.is_none() {
+    fn check_coverage(
+        &self,
+        data: &Dataset,
+        result: &Dataset,
+        context: &Context<'_>,
+    ) -> Result<()> {
+        let Some(sample) = &self.settings.sample else {
             return Ok(());
-        }
+        };
+        let start = sample.rows(data).map_err(Error::bad_input)?.start;
         for (name, column) in result.columns() {
             let observed = result.observed_rows(name).map_err(Error::bad_input)?;
-            if let Some(row) = observed
-                .clone()
-                .find(|&row| column[row].is_nan() && !self.settings.allow_gaps)
-            {
-                return Err(self.gap(name, &result.label(row)));
+            let sources = self.recipe.sources(name);
+            let missing = (0..column.len()).filter(|&row| column[row].is_nan());
+            for row in missing.filter(|_| !self.settings.allow_gaps) {
+                // At the sample's edge, only the data can tell a gap from a series that has ended.
+                let broken = sources
+                    .iter()
+                    .find(|source| data.has_gap(source, start + row));
+                if broken.is_some() || observed.contains(&row) {
+                    let suspects = broken.map_or(&sources[..], std::slice::from_ref);
+                    return Err(gap(name, &result.label(row), suspects));
+                }
             }
-            if observed.is_empty() {
-                context.warn(format!("`{name}` has no value in the sample"));
-            } else if observed.len() < result.rows() {
-                context.warn(format!(
-                    "`{name}` covers only part of the sample: {}",
+            if observed.len() < result.rows() {
+                let covered = if observed.is_empty() {
+                    "nothing".to_owned()
+                } else {
                     result.describe(&observed)
+                };
+                context.warn(format!(
+                    "`{name}` covers only part of the sample: {covered}"
                 ));
             }
         }
         Ok(())
     }
+}
 
-    fn gap(&self, name: &str, date: &str) -> Error {
-        let sources = self.recipe.sources(name);
-        let (key, origin) = match sources[..] {
-            [] => ("sample".to_owned(), String::new()),
-            _ => (
-                format!("columns.{name}"),
-                format!(" of `{}`", sources.join("` or `")),
-            ),
-        };
-        Error::bad_input(format!(
-            "column `{name}` has a gap at {date}, inside the sample: a value{origin} is missing"
-        ))
-        .remedy("supply the value, choose a `sample` that leaves it out, or set allow_gaps = true")
-        .at_key(key)
-    }
+fn gap(name: &str, date: &str, sources: &[&str]) -> Error {
+    let origin = if sources.is_empty() {
+        name.to_owned()
+    } else {
+        sources.join("` or `")
+    };
+    Error::bad_input(format!(
+        "column `{name}` has a gap at {date}, inside the sample: a value of `{origin}` is missing"
+    ))
+    .remedy("supply the value, choose a `sample` that leaves it out, or set allow_gaps = true")
+    .at_key(format!("columns.{name}"))
 }
 
 fn explain(cause: RecipeError) -> Error {

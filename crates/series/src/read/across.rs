@@ -77,6 +77,11 @@ fn dated_columns(row: &Row) -> Option<Vec<usize>> {
         .filter(|&column| !row.cells[column].is_empty())
         .collect();
     let written = stamps.iter().filter(|stamp| stamp.is_written()).count();
-    let are_dates = (written >= 2 && 3 * written > 2 * filled.len()) || are_evenly_spaced(&stamps);
+    let is_announced = row.cells[..first]
+        .iter()
+        .any(|cell| cell.text().to_lowercase().contains("\\time"));
+    let are_dates = is_announced
+        || (written >= 2 && 3 * written > 2 * filled.len())
+        || are_evenly_spaced(&stamps);
     (are_dates && last - first + 1 < row.cells.len()).then_some(filled)
 }

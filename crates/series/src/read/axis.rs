@@ -2,7 +2,9 @@
 
 use super::error::{ReadError, Result};
 use super::grid::{Cell, Grid};
-use super::labels::{folded, names_day, names_month, names_part, names_quarter, names_time};
+use super::labels::{
+    folded, names_day, names_month, names_part, names_quarter, names_time, names_update,
+};
 use super::number::is_number;
 use crate::stamp::{Stamp, could_be_date, regularity, resolve};
 
@@ -26,21 +28,33 @@ struct Candidate {
 
 impl Axis {
     /// Written dates count before numbers that could be dates, and a name like `date` before none.
-    pub fn find(grid: &Grid) -> Option<Self> {
+    /// Numbers without such a name count only if `may_guess`.
+    pub fn find(grid: &Grid, may_guess: bool) -> Option<Self> {
         let is_named = |found: &Candidate| is_labelled(grid, found.column, found.first, names_time);
-        let written =
-            (0..grid.width).filter_map(|column| candidate(grid, column, Stamp::is_written));
+        let is_note = |found: &Candidate| {
+            !is_named(found) && is_labelled(grid, found.column, found.first, names_update)
+        };
         let rank = |found: &Candidate| {
             (
                 found.stamps.iter().any(|&stamp| stamp != found.stamps[0]),
                 is_named(found),
             )
         };
-        if let Some(best) = written.rev().max_by_key(rank) {
-            return Some(Self {
-                columns: vec![best.column],
-                first: best.first,
-            });
+        let written =
+            (0..grid.width).filter_map(|column| candidate(grid, column, Stamp::is_written));
+        let best = written
+            .filter(|found| !is_note(found))
+            .rev()
+            .max_by_key(rank);
+        let is_sure = best
+            .as_ref()
+            .is_some_and(|best| rank(best) != (false, false));
+        let best = best.map(|best| Self {
+            columns: vec![best.column],
+            first: best.first,
+        });
+        if is_sure {
+            return best;
         }
         let leftmost = (0..grid.width)
             .find(|&column| grid.rows.iter().any(|row| !row.cells[column].is_empty()));
@@ -52,8 +66,9 @@ impl Axis {
                 let is_evident = || {
                     Some(found.column) == leftmost && are_evenly_spaced(&axis.sampled_stamps(grid))
                 };
-                (is_named(&found) || is_evident()).then_some(axis)
+                (is_named(&found) || (may_guess && is_evident())).then_some(axis)
             })
+            .or(best)
     }
 
     /// The columns that the user has named, and the row that names them.
@@ -165,11 +180,10 @@ impl Axis {
             year = if own.is_empty() { year } else { own };
             let mut text = whole_number(year);
             for part in parts.iter().map(|&column| &row.cells[column]) {
-                text.extend([
-                    " ",
-                    if is_number(part) { unit } else { "" },
-                    &whole_number(part),
-                ]);
+                let part = whole_number(part);
+                let is_bare = part.bytes().all(|byte| byte.is_ascii_digit())
+                    || ["1st", "2nd", "3rd", "4th"].contains(&&*part);
+                text.extend([" ", if is_bare { unit } else { "" }, &part]);
             }
             Stamp::parse(&text).filter(|stamp| stamp.is_written())
         })

@@ -8,11 +8,12 @@ use std::sync::Arc;
 
 use polars::prelude::{CsvReadOptions, DataType, Field, PolarsResult, Schema, SerReader};
 
+use super::Options;
 use super::dialect::{Regular, regularise};
 use super::error::{ReadError, Result};
 use super::grid::{Cell, Grid, Row};
 
-pub(super) fn grid(text: &str, separator: Option<&str>) -> Result<Grid> {
+pub(super) fn grid(text: &str, options: &Options) -> Result<Grid> {
     let start = text
         .trim_start()
         .get(..5)
@@ -26,7 +27,7 @@ pub(super) fn grid(text: &str, separator: Option<&str>) -> Result<Grid> {
             remedy,
         ));
     }
-    let regular = regularise(text, separator)?;
+    let regular = regularise(text, options)?;
     if regular.records.is_empty() {
         return Ok(Grid::default());
     }

@@ -3,7 +3,9 @@
 use std::collections::BTreeMap;
 
 use super::error::{ReadError, Result};
-use super::grid::check_size;
+use super::grid::{Cell, check_size};
+use super::number::{is_missing, is_number};
+use super::{Decimal, Options};
 
 /// In order of preference: a file with semicolons has commas in its numbers, but not the reverse.
 const SEPARATORS: [char; 5] = ['\t', ';', '|', ',', ' '];
@@ -19,13 +21,15 @@ pub(super) struct Regular {
     unclosed: Option<usize>,
 }
 
-pub(super) fn regularise(text: &str, stated: Option<&str>) -> Result<Regular> {
+pub(super) fn regularise(text: &str, options: &Options) -> Result<Regular> {
+    let stated = options.separator.as_deref();
     // Excel reads the separator from a first line `sep=;`.
     let hint = text
         .lines()
         .next()
         .and_then(|line| line.trim_matches('"').strip_prefix("sep="));
     let separator = match stated.or(hint.and_then(|hint| hint.get(..1))) {
+        None if options.decimal == Some(Decimal::Comma) && is_one_column(text) => '\t',
         None => likeliest(text),
         Some("tab" | "\\t" | "\t") => '\t',
         Some("space" | " ") => ' ',
@@ -46,6 +50,19 @@ pub(super) fn regularise(text: &str, stated: Option<&str>) -> Result<Regular> {
     }
     check_size(regular.records.len(), regular.width())?;
     Ok(regular)
+}
+
+/// Whether the file is one name above single numbers, whose commas may then be decimal marks.
+fn is_one_column(text: &str) -> bool {
+    let mut lines = text
+        .lines()
+        .take(LINES_SAMPLED)
+        .filter(|line| !line.trim().is_empty());
+    lines
+        .next()
+        .is_some_and(|header| !header.contains(&SEPARATORS[..4]))
+        && lines
+            .all(|line| is_number(&Cell::of_text(line)) || is_missing(&Cell::of_text(line), &[]))
 }
 
 /// The first separator that gives most records the same number of cells, or else the one that

@@ -72,6 +72,15 @@ pub(super) fn names_counter(cell: &Cell) -> bool {
     is_among(cell, &[TIME, "t"])
 }
 
+pub(super) fn names_update(cell: &Cell) -> bool {
+    is_among(cell, &["lastupdate lastupdated updated"])
+}
+
+/// The label of the row that holds the series' codes, among other rows about them.
+pub(super) fn names_identifier(cell: &Cell) -> bool {
+    is_among(cell, &["cdid seriesid mnemonic code"])
+}
+
 pub(super) fn names_units(cell: &Cell) -> bool {
     is_among(cell, &[UNITS])
 }

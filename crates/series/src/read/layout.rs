@@ -6,7 +6,7 @@ use super::Options;
 use super::axis::{Axis, HEADER_REACH, ROWS_SAMPLED};
 use super::error::{ReadError, Result};
 use super::grid::{Cell, Grid};
-use super::labels::{names_codes, names_counter, names_time, names_units};
+use super::labels::{names_codes, names_counter, names_identifier, names_time, names_units};
 use super::number::{is_missing, is_number};
 use crate::stamp::Stamp;
 
@@ -48,9 +48,13 @@ impl Layout {
                 rows.push(row);
                 kept.push(stamp);
             } else if has_numbers(row) && !names_codes(label) {
-                // A total has a word for a label and stands outside the data; a mistyped date does not.
-                let is_word =
-                    !label.is_empty() && !label.text().contains(|c: char| c.is_ascii_digit());
+                // A total or a note has words for a label and stands outside the data; a mistyped date does not.
+                let text = label.text();
+                let has_long_word = text
+                    .split(|c: char| !c.is_alphabetic())
+                    .any(|word| word.len() > 4);
+                let is_word = has_long_word
+                    || !(text.is_empty() || text.contains(|c: char| c.is_ascii_digit()));
                 if (first..last).contains(&row) || !is_word {
                     return Err(not_a_date(grid, axis, row));
                 }
@@ -133,7 +137,7 @@ fn find_header(grid: &Grid, first: usize, time_columns: &[usize]) -> Option<usiz
     let rank = |row: usize| {
         let label = time_columns.first().map(|&column| grid.cell(row, column));
         // Numbers are names only beside a word like `date`, as with maturities of bonds.
-        let is_named = label.is_some_and(names_time);
+        let is_named = label.is_some_and(|label| names_time(label) || names_identifier(label));
         let is_name = |cell: &&Cell| match cell {
             Cell::Empty | Cell::Day(_) => false,
             _ => is_named || !is_number(cell),

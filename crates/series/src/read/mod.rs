@@ -22,6 +22,7 @@ mod stata;
 mod timeline;
 mod values;
 mod workbook;
+mod year_rows;
 
 pub use decode::text;
 pub use error::ReadError;
@@ -67,10 +68,7 @@ pub fn read(bytes: &[u8], options: &Options) -> std::result::Result<Reading, Rea
         return interpret(stata::grid(bytes)?, options);
     }
     let (text, is_guess) = decode::decode(bytes, options.encoding.as_deref())?;
-    let mut reading = interpret(
-        delimited::grid(&text, options.separator.as_deref())?,
-        options,
-    )?;
+    let mut reading = interpret(delimited::grid(&text, options)?, options)?;
     if let Some(name) = reading
         .data
         .names()
@@ -101,7 +99,7 @@ fn read_workbook(bytes: &[u8], options: &Options) -> Result<Reading> {
     let mut grids = Vec::new();
     for sheet in &sheets {
         let grid = workbook.grid(sheet)?;
-        let has_dates = Axis::find(&grid).is_some() || across::turned(&grid).is_some();
+        let has_dates = Axis::find(&grid, true).is_some() || across::turned(&grid).is_some();
         grids.push((has_dates, grid.rows.len() * grid.width, sheet));
     }
     let dated: Vec<&str> = grids
@@ -147,7 +145,7 @@ fn interpret(mut grid: Grid, options: &Options) -> Result<Reading> {
         header = Some(0);
     }
     let mut axis = if options.date.is_empty() {
-        Axis::find(&grid)
+        Axis::find(&grid, options.start.is_none())
     } else {
         let (axis, row) = Axis::named(&grid, &options.date)?;
         header = Some(row);
@@ -175,5 +173,6 @@ fn interpret(mut grid: Grid, options: &Options) -> Result<Reading> {
             Timeline::dated(&grid, axis, header, options, &mut notes)?
         }
     };
-    assemble::assemble(&grid, &timeline, options, notes)
+    let reading = assemble::assemble(&grid, &timeline, options, notes)?;
+    Ok(year_rows::unfolded(reading, &options.prefix))
 }

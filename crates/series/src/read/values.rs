@@ -81,7 +81,7 @@ impl Values<'_> {
                 let error = ReadError::new(message, "state the decimal mark, `.` or `,`");
                 Err(error
                     .at(self.grid.line(row, column))
-                    .setting("decimal", ","))
+                    .setting("decimal", if self.grid.has_semicolons { "," } else { "." }))
             }
         }
     }

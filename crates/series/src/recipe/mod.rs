@@ -103,7 +103,10 @@ impl Recipe {
     }
 
     /// The columns of the data from which a column is computed, directly or through others.
-    pub fn sources(&self, name: &str) -> Vec<&str> {
+    pub fn sources<'a>(&'a self, name: &'a str) -> Vec<&'a str> {
+        if self.columns.is_empty() {
+            return vec![name];
+        }
         let mut wanted = vec![name];
         let mut sources = Vec::new();
         for (place, column) in self.columns.iter().enumerate().rev() {

@@ -49,7 +49,12 @@ const LONGEST: usize = 48;
 
 impl Stamp {
     pub fn parse(text: &str) -> Option<Self> {
-        let text = text.trim();
+        // Offices mark provisional and revised periods.
+        let text = text
+            .trim()
+            .trim_end_matches("(p)")
+            .trim_end_matches("(r)")
+            .trim_end_matches(['*', ' ']);
         if text.len() > LONGEST || !text.bytes().any(|byte| byte.is_ascii_digit()) {
             return None;
         }
@@ -106,6 +111,11 @@ fn year_and_rest(tokens: &[Token], text: &str) -> Option<(u32, Within)> {
         }
         [Year(year), Roman(number)] | [Roman(number), Year(year)] => {
             part(year, Frequency::Quarterly, number)
+        }
+        [Month(first), Month(last), Year(year)] | [Year(year), Month(first), Month(last)]
+            if last == first + 2 && last % 3 == 0 =>
+        {
+            part(year, Frequency::Quarterly, last / 3)
         }
         [Year(year), Month(month)] | [Month(month), Year(year) | Small(year)] => {
             part(year, Frequency::Monthly, month)

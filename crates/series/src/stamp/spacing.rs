@@ -6,7 +6,12 @@ use crate::{Calendar, Date, Frequency};
 /// The slowest frequency that gives each date a period of its own and spaces them evenly.
 pub(crate) fn frequency_of(dated: &[Dated]) -> Frequency {
     let unit = dated.iter().filter_map(|dated| dated.unit).max();
-    let dates = distinct(dated);
+    let mut dates = distinct(dated);
+    // One mistyped day must not make a monthly file daily. It then counts with its period.
+    let is_first = |date: &Date| date.parts().2 == 1;
+    if 5 * dates.iter().filter(|date| is_first(date)).count() >= 4 * dates.len() {
+        dates.retain(is_first);
+    }
     if dates.len() < 2 {
         return unit.unwrap_or(Frequency::Daily);
     }

@@ -73,15 +73,15 @@ fn word(word: &str) -> Option<Token> {
     Some(match word {
         "y" | "yr" | "a" | "fy" | "year" => Token::Unit(Frequency::Annual),
         "h" | "s" | "half" | "semester" => Token::Unit(Frequency::Semiannual),
-        "q" | "qtr" | "quarter" | "quartal" | "t" | "trim" | "trimestre" | "k" | "kv"
+        "q" | "qtr" | "quarter" | "quartal" | "t" | "trim" | "trimestre" | "k" | "kv" | "vj"
         | "kwartaal" => Token::Unit(Frequency::Quarterly),
         "m" | "mm" | "month" => Token::Unit(Frequency::Monthly),
         "w" | "week" => Token::Unit(Frequency::Weekly),
         "d" => Token::Unit(Frequency::Daily),
-        "i" => Token::Roman(1),
-        "ii" => Token::Roman(2),
-        "iii" => Token::Roman(3),
-        "iv" => Token::Roman(4),
+        "i" | "qi" => Token::Roman(1),
+        "ii" | "qii" => Token::Roman(2),
+        "iii" | "qiii" => Token::Roman(3),
+        "iv" | "qiv" => Token::Roman(4),
         _ => Token::Month(month(word)?),
     })
 }

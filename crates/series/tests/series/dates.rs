@@ -48,6 +48,9 @@ fn quarters() {
             "1999-III|1999-IV|2000-I",
             "III/1999|IV/1999|I/2000",
             "1999-T3|1999-T4|2000-T1",
+            "1999QIII|1999QIV|2000QI",
+            "Jul-Sep 1999|Oct-Dec 1999|Jan-Mar 2000",
+            "1999Q3|1999Q4 (p)|2000Q1*",
             "3rd quarter 1999|4th quarter 1999|1st quarter 2000",
             "3. Quartal 1999|4. Quartal 1999|1. Quartal 2000",
             "1999-07-01|1999-10-01|2000-01-01",
@@ -186,6 +189,22 @@ fn a_wrong_date_is_reported_with_its_line() {
         assert_eq!(outcome(dated(dates), ""), error);
     }
     assert!(outcome("year,x\n1999,1\n1999,2\n2000,3\n", "").contains("duplicate date"));
+}
+
+#[test]
+fn a_stray_day_counts_with_its_period() {
+    let file = dated("1999-01-01|1999-04-01|1999-04-15|1999-07-01|1999-10-01");
+    assert!(outcome(file, "").starts_with("4: duplicate date: 1999Q2"));
+}
+
+#[test]
+fn a_stated_start_overrules_numbers_that_look_like_years() {
+    let file = "x,y\n2001,1\n2002,2\n2003,3\n";
+    assert_eq!(outcome(file, ""), "2001: y = 1 2 3");
+    assert_eq!(
+        outcome(file, r#""start": "1959Q1""#),
+        "1959Q1: x = 2001 2002 2003; y = 1 2 3"
+    );
 }
 
 #[test]

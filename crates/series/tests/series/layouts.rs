@@ -45,6 +45,34 @@ fn every_layout_gives_the_clean_data() {
 }
 
 #[test]
+fn tables_of_statistical_offices() {
+    for (file, expected) in [
+        (
+            "LAST UPDATE,geo,TIME_PERIOD,OBS_VALUE\n19/07/24 11:00:00,AT,1995,5\n20/07/24 11:00:00,AT,1996,6\n",
+            "1995: AT = 5 6",
+        ),
+        (
+            "geo\\TIME_PERIOD\t2020 \t2021 \nAT\t1 \t2 p\n",
+            "2020: AT = 1 2",
+        ),
+        (
+            "Title,Output\nCDID,ABCD\nNext release,soon\n1955,9\n1955 Q1,1\n1955 Q2,2\n1) revised,2020\n",
+            "1955Q1: ABCD = 1 2",
+        ),
+        (
+            "Year,Q1,Q2,Q3,Q4,Annual\n1999,,2,3,4,9\n2000,5,6,,,\n",
+            "1999Q2: value = 2 3 4 5 6",
+        ),
+        (
+            "Year,Jan,Feb,Mar,Apr,May,Jun,Jul,Aug,Sep,Oct,Nov,Dec\n1999,,,,,,,,,,,1,2\n2000,3\n",
+            "1999M11: value = 1 2 3",
+        ),
+    ] {
+        assert_eq!(outcome(file, ""), expected);
+    }
+}
+
+#[test]
 fn stata_files_and_workbooks() {
     let expected = "1959Q3: gdp = 1234.5 1240.25 NaN 1260; rate = 0.1 -2.5 3 4.75; \
                     count = -3 NaN 100 7; big = -70000 1 2 3; mid = -300 1 2 3";
