@@ -43,7 +43,7 @@ impl Images {
         Ok(Self {
             svg,
             png: png(&tree)?,
-            pdf: pdf.map_err(failed("PDF"))?,
+            pdf: with_sorted_resources(&pdf.map_err(failed("PDF"))?),
             csv,
             size,
         })
@@ -58,6 +58,19 @@ impl Images {
             ("csv", &self.csv),
         ]
     }
+}
+
+/// svg2pdf lists a page's resources (`/gs0 7 0 R`) in the order of a hash map, which would give
+/// other bytes on every run. Sorting those lines moves no object, so the file's offsets still hold.
+fn with_sorted_resources(pdf: &[u8]) -> Vec<u8> {
+    let is_resource = |line: &[u8]| {
+        matches!(line.trim_ascii_start(), [b'/', b'a'..=b'z', ..]) && line.ends_with(b" 0 R\n")
+    };
+    let mut lines: Vec<&[u8]> = pdf.split_inclusive(|&byte| byte == b'\n').collect();
+    for run in lines.chunk_by_mut(|a, b| is_resource(a) && is_resource(b)) {
+        run.sort_unstable();
+    }
+    lines.concat()
 }
 
 /// A figure could not be converted.
