@@ -111,7 +111,7 @@ fn bad_input_names_file_line_and_remedy() {
 #[test]
 fn options_settle_what_a_file_leaves_open() {
     let project = project();
-    project.write("q.csv", "real GDP\n1,500\n2\n-999\n7\n");
+    project.write("q.csv", "real GDP\n1,500\n2\n4\n-999\n");
     let options = r#"{ path = "q.csv", start = "1990Q1", decimal = ",", missing = -999 }"#;
     project.edit("pipeline.toml", r#""q.csv""#, options);
     project
