@@ -15,6 +15,7 @@ fclose(file);
 evalc('dynare timed.mod noclearall nolog');
 
 global M_ options_ oo_ estim_params_ bayestopt_ dataset_ dataset_info
+options_.qz_criterium = 1 - 1e-6;
 theta = get_all_parameters(estim_params_, M_);
 bounds = prior_bounds(bayestopt_, options_.prior_trunc);
 log_prior = priordens(theta, bayestopt_.pshape, bayestopt_.p6, bayestopt_.p7, bayestopt_.p3, bayestopt_.p4);

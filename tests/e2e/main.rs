@@ -19,3 +19,4 @@ mod responses;
 mod command;
 mod data;
 mod first_steps;
+mod state_space;

@@ -13,8 +13,8 @@ pub(crate) struct Evaluator<'a> {
     /// The benchmark of each cell, where it has one.
     benchmarks: &'a [Option<usize>],
     replications: usize,
-    /// The central replication of each table.
-    centres: Vec<OnceCell<Option<usize>>>,
+    /// For each table, its central replication and the next nearest.
+    centres: Vec<OnceCell<Vec<usize>>>,
 }
 
 impl<'a> Evaluator<'a> {
@@ -116,20 +116,33 @@ impl<'a> Evaluator<'a> {
         }
     }
 
+    /// Another study would pick another replication from near the mean, so the simulation error is
+    /// the spread among those. It hardly shrinks as replications are added.
     fn central(&self, term: &Term, row: usize) -> Estimate {
         let table = self.cells[row].table;
-        let centre = self.centres[table].get_or_init(|| self.nearest_to_mean(table));
+        let nearest = self.centres[table].get_or_init(|| self.nearest_to_mean(table));
         let draws = self.counted(term, row);
         let count = draws.iter().filter(|draw| !draw.is_nan()).count();
-        Estimate::without_error(
-            centre.map_or(f64::NAN, |index| draws[index]),
+        let value = nearest.first().map_or(f64::NAN, |&index| draws[index]);
+        if nearest.len() < 2 {
+            return Estimate::without_error(value, count, self.replications);
+        }
+        let size = nearest.len() as f64;
+        let mean = nearest.iter().map(|&index| draws[index]).sum::<f64>() / size;
+        let mut influence = vec![0.0; self.replications];
+        for &index in nearest {
+            influence[index] = (draws[index] - mean) / (size - 1.0).sqrt();
+        }
+        Estimate {
+            value,
+            influence,
             count,
-            self.replications,
-        )
+        }
     }
 
-    /// The replication whose values, over all rows of `table`, lie nearest to their means.
-    fn nearest_to_mean(&self, table: usize) -> Option<usize> {
+    /// The replications whose values, over all rows of `table`, lie nearest to their means: as many
+    /// as the square root of their number, the nearest first.
+    fn nearest_to_mean(&self, table: usize) -> Vec<usize> {
         let mut distances = vec![0.0; self.replications];
         for row in (0..self.cells.len()).filter(|&row| self.cells[row].table == table) {
             let draws = self.counted(&Term::Value, row);
@@ -140,6 +153,9 @@ impl<'a> Evaluator<'a> {
                 .for_each(|(sum, draw)| *sum += (draw - mean).powi(2));
         }
         let complete = (0..self.replications).filter(|&index| !distances[index].is_nan());
-        complete.min_by(|&a, &b| distances[a].total_cmp(&distances[b]))
+        let mut nearest: Vec<usize> = complete.collect();
+        nearest.sort_by(|&a, &b| distances[a].total_cmp(&distances[b]));
+        nearest.truncate((nearest.len() as f64).sqrt().ceil() as usize);
+        nearest
     }
 }

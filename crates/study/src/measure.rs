@@ -39,7 +39,7 @@ pub struct SummaryRow {
     pub statistic: String,
     /// The statistic.
     pub value: f64,
-    /// Its simulation error; NaN for a mode and a central replication.
+    /// Its simulation error; NaN for a mode.
     pub std_error: f64,
     /// The number of replications behind it.
     pub replications: usize,

@@ -296,7 +296,20 @@ impl Problem {
                 on_bound: Vec::new(),
             };
         }
-        extremum::minimize(objective, start, &self.bounds, self.max_iterations)
+        // At zero a standard deviation has no slope, so a step that lands there could never leave.
+        let mut inner = self.bounds.clone();
+        for ((lower, row), start) in inner.lower.iter_mut().zip(&self.free).zip(start) {
+            if *lower == 0.0 && row.name.starts_with("stderr ") {
+                *lower = 0.05 * start;
+            }
+        }
+        let first = extremum::minimize(objective, start, &inner, self.max_iterations);
+        if first.on_bound == self.bounds.touched_by(&first.x) {
+            return first;
+        }
+        let mut second = extremum::minimize(objective, &first.x, &self.bounds, self.max_iterations);
+        second.iterations += first.iterations;
+        second
     }
 
     /// The rows of a fit, with warnings of whatever is wrong with it.

@@ -53,7 +53,7 @@ impl Observed {
         }
     }
 
-    /// Warns of a column whose mean the model's steady state does not explain.
+    /// Warns of a column that is far from zero on average, where the model has no constant.
     pub fn check_means(&self, context: &Context<'_>, space: &StateSpace) {
         if self.means.is_some() || context.is_replay() || self.sample.initial_variance.is_some() {
             return;
@@ -65,9 +65,9 @@ impl Observed {
                 .filter(|value| !value.is_nan())
                 .collect();
             let (mean, steady) = (numerics::stats::mean(&known), space.mean.value[(i, 0)]);
-            if (mean - steady).abs() > numerics::stats::std_dev(&known) {
+            if steady == 0.0 && mean.abs() > numerics::stats::std_dev(&known) {
                 context.warn(format!(
-                    "`{name}` has a mean of {mean:.3}, but its steady state is {steady:.3}; set `demean = true` unless that is intended"
+                    "`{name}` has a mean of {mean:.3}, but its steady state is 0; set `demean = true` unless that is intended"
                 ));
             }
         }

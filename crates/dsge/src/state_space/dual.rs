@@ -31,17 +31,19 @@ impl Dual {
         parameters: usize,
         slope: impl Fn(usize, usize, usize) -> f64,
     ) -> Self {
-        let mut slopes = Vec::with_capacity(value.as_slice().len() * parameters);
-        for j in 0..value.ncols() {
-            for i in 0..value.nrows() {
-                slopes.extend((0..parameters).map(|p| slope(i, j, p)));
+        let rows = value.nrows();
+        let mut out = Self::with_flat_slopes(value, parameters);
+        if rows * parameters > 0 {
+            for (j, column) in out.slopes.chunks_exact_mut(rows * parameters).enumerate() {
+                for (i, entry) in column.chunks_exact_mut(parameters).enumerate() {
+                    entry
+                        .iter_mut()
+                        .enumerate()
+                        .for_each(|(p, to)| *to = slope(i, j, p));
+                }
             }
         }
-        Self {
-            value,
-            parameters,
-            slopes,
-        }
+        out
     }
 
     fn with_flat_slopes(value: Matrix, parameters: usize) -> Self {
@@ -99,21 +101,21 @@ impl Dual {
         columns: usize,
         source: impl Fn(usize, usize) -> ((usize, usize), f64),
     ) -> Self {
-        let mut slopes = Vec::with_capacity(rows * columns * self.parameters);
-        let value = Matrix::from_fn(rows, columns, |i, j| {
-            let (place, factor) = source(i, j);
-            slopes.extend(
-                self.slope(place.0, place.1)
-                    .iter()
-                    .map(|slope| factor * slope),
-            );
-            factor * self.value[place]
-        });
-        Self {
-            value,
-            parameters: self.parameters,
-            slopes,
+        let mut out = Self::with_flat_slopes(Matrix::zeros(rows, columns), self.parameters);
+        let mut slopes = out.slopes.chunks_exact_mut(self.parameters.max(1));
+        for j in 0..columns {
+            for (i, value) in out.value.col_mut(j).iter_mut().enumerate() {
+                let (place, factor) = source(i, j);
+                *value = factor * self.value[place];
+                if let Some(entry) = slopes.next() {
+                    entry
+                        .iter_mut()
+                        .zip(self.slope(place.0, place.1))
+                        .for_each(|(to, from)| *to = factor * from);
+                }
+            }
         }
+        out
     }
 
     /// The transpose.
@@ -203,14 +205,33 @@ impl Dual {
         )
     }
 
+    /// `self other'`.
+    pub fn mul_t(&self, other: &Self) -> Self {
+        if other.parameters > 0 {
+            return self * &other.transpose();
+        }
+        let mut out = Self::with_flat_slopes(self.value.mul_t(&other.value), self.parameters);
+        if self.parameters > 0 {
+            multiply(
+                &mut out.slopes,
+                false,
+                1.0,
+                Form::ABt,
+                self.stacked(),
+                (&other.value).into(),
+            );
+        }
+        out
+    }
+
     /// `self middle self'`.
     pub fn sandwich(&self, middle: &Self) -> Self {
-        &(self * middle) * &self.transpose()
+        (self * middle).mul_t(self)
     }
 
     /// `self self'`.
     pub fn outer_square(&self) -> Self {
-        self * &self.transpose()
+        self.mul_t(self)
     }
 
     /// The inverse, unless the matrix is singular.
@@ -224,19 +245,14 @@ impl Dual {
         Some(out)
     }
 
-    /// The path `x[0] = start`, `x[t + 1] = self x[t] + inputs[t]`, with as many columns as `inputs`.
-    pub fn path(&self, start: &[f64], inputs: &Self) -> Self {
+    /// The path `x[t + 1] = self x[t] + inputs[t]` from the column `state`, with as many columns as
+    /// `inputs`. It leaves `state` at the value that follows them.
+    pub fn path(&self, state: &mut Self, inputs: &Self) -> Self {
         let (n, periods) = inputs.value.shape();
-        let mut value = Matrix::zeros(n, periods);
-        if n * periods == 0 {
-            return value.into();
-        }
         let transition = View::from(&self.value);
-        let path = value.as_mut_slice();
-        path[..n].copy_from_slice(start);
-        path[n..].copy_from_slice(&inputs.value.as_slice()[..n * (periods - 1)]);
-        for t in 1..periods {
-            let (before, now) = path[(t - 1) * n..][..2 * n].split_at_mut(n);
+        let mut values = [state.value.as_slice(), inputs.value.as_slice()].concat();
+        for t in 0..periods {
+            let (before, now) = values[t * n..][..2 * n].split_at_mut(n);
             multiply(
                 now,
                 true,
@@ -246,37 +262,44 @@ impl Dual {
                 View::new(before, n, 1),
             );
         }
+        state.value = Matrix::from_vec(n, 1, values.split_off(n * periods));
+        let value = Matrix::from_vec(n, periods, values);
 
-        let p = self.parameters.max(inputs.parameters);
-        let mut out = Self::with_flat_slopes(value, p);
-        if inputs.parameters > 0 {
-            out.slopes[n * p..].copy_from_slice(&inputs.slopes[..n * p * (periods - 1)]);
+        let parameters = self.parameters.max(inputs.parameters).max(state.parameters);
+        if parameters == 0 {
+            return value.into();
         }
+        state.widen(parameters);
+        let width = n * parameters;
+        let mut slopes = [&state.slopes[..], &inputs.slopes].concat();
+        slopes.resize(width * (periods + 1), 0.0);
         if self.parameters > 0 {
-            let earlier = out.value.view(0..n, 0..periods - 1);
             multiply(
-                &mut out.slopes[n * p..],
+                &mut slopes[width..],
                 true,
                 1.0,
                 Form::AB,
                 self.stacked(),
-                earlier,
+                (&value).into(),
             );
         }
-        if p > 0 {
-            for t in 1..periods {
-                let (before, now) = out.slopes[(t - 1) * n * p..][..2 * n * p].split_at_mut(n * p);
-                multiply(
-                    now,
-                    true,
-                    1.0,
-                    Form::ABt,
-                    View::new(before, p, n),
-                    transition,
-                );
-            }
+        for t in 0..periods {
+            let (before, now) = slopes[t * width..][..2 * width].split_at_mut(width);
+            multiply(
+                now,
+                true,
+                1.0,
+                Form::ABt,
+                View::new(before, parameters, n),
+                transition,
+            );
         }
-        out
+        state.slopes = slopes.split_off(width * periods);
+        Self {
+            value,
+            parameters,
+            slopes,
+        }
     }
 
     /// The sum of `A^t Q A'^t` over `t < terms`, where `A` is `self`, by doubling.

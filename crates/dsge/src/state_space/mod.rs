@@ -194,7 +194,9 @@ impl StateSpace {
     /// The observables that follow from `state` and a column of `shocks` for each period.
     pub fn path(&self, state: &[f64], shocks: Matrix) -> Matrix {
         let shocks = Dual::from(shocks);
-        let states = self.a.path(state, &(&self.b * &shocks));
+        let states = self
+            .a
+            .path(&mut Matrix::from_column(state).into(), &(&self.b * &shocks));
         let mut observables = (&(&self.c * &states) + &(&self.d * &shocks)).value;
         for t in 0..observables.ncols() {
             numerics::axpy(1.0, self.mean.value.as_slice(), observables.col_mut(t));

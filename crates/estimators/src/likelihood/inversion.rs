@@ -5,19 +5,20 @@
 //! times `det(I + W H)^(-1/2)`, where `H` sums the squares of `G M^(t-1)`.
 
 use dsge::state_space::{Dual, Inadmissible, InverseFilter, StateSpace};
-use numerics::{Lu, Matrix, dot};
+use numerics::{Form, Lu, Matrix, View, dot, multiply};
 
 use super::score::ErrorCovariance;
 use super::{Sample, Score};
+
+/// Derivatives are taken over this many periods at a time, so that they stay in the cache.
+const STRETCH: usize = 20;
 
 pub(super) fn score(
     sample: &Sample,
     space: &StateSpace,
     filter: &InverseFilter,
 ) -> Result<Score, Inadmissible> {
-    let data = sample.deviations(space);
-    let periods = data.value.ncols();
-    let inputs = &filter.k * &data;
+    let periods = sample.data.ncols();
     let w = sample.starting_covariance(space)?;
     let h = filter
         .m
@@ -27,16 +28,26 @@ pub(super) fn score(
     spread.value.add_to_diagonal(1.0);
     let factors = Lu::new(&spread.value).map_err(|_| Inadmissible::SingularForecast)?;
 
-    let pull = pull_on_start(filter, &data.value, &inputs.value);
+    let pull = pull_on_start(filter, sample.deviations(space, 0..periods).value);
     let mut start = w.value.mul_vec(&pull);
     factors.solve_in_place(&mut start);
     // `W⁻¹ s0`, which exists even where `W` is singular.
     let weighted = &Matrix::from_column(&pull) - &Matrix::from_column(&h.value.mul_vec(&start));
 
-    let mut errors = data;
-    errors.add_product(-1.0, &space.c, &filter.m.path(&start, &inputs));
     let mut score = Score::new(space.d.parameters());
-    score.add(&errors, &ErrorCovariance::new(&space.d.outer_square())?);
+    let covariance = ErrorCovariance::new(&space.d.outer_square())?;
+    let stretch = if score.gradient.is_empty() {
+        periods.max(1)
+    } else {
+        STRETCH
+    };
+    let mut state = Dual::from(Matrix::from_column(&start));
+    for first in (0..periods).step_by(stretch) {
+        let mut errors = sample.deviations(space, first..periods.min(first + stretch));
+        let states = filter.m.path(&mut state, &(&filter.k * &errors));
+        errors.add_product(-1.0, &space.c, &states);
+        score.add(&errors, &covariance);
+    }
     score.log_likelihood -= 0.5 * (factors.log_abs_det() + dot(&start, weighted.as_slice()));
 
     // The start is a maximum, so its own movement leaves the gradient alone.
@@ -50,21 +61,20 @@ pub(super) fn score(
 }
 
 /// The sum of `(G M^(t-1))' e[t]`, with the shocks recovered from a zero state.
-fn pull_on_start(filter: &InverseFilter, data: &Matrix, inputs: &Matrix) -> Vec<f64> {
+fn pull_on_start(filter: &InverseFilter, data: Matrix) -> Vec<f64> {
     let (m, g) = (&filter.m.value, &filter.g.value);
-    let mut pull = vec![0.0; m.nrows()];
-    let states = Dual::from(m.clone()).path(&pull, &inputs.clone().into());
-    let mut terms = g.t_mul(&(&(&filter.d_inverse.value * data) - &(g * &states.value)));
-    let backward = m.transpose();
+    let inputs = Dual::from(&filter.k.value * &data);
+    let states = Dual::from(m.clone()).path(&mut Dual::zeros(m.nrows(), 1), &inputs);
+    let mut terms = &g.transpose() * &(&(&filter.d_inverse.value * &data) - &(g * &states.value));
+    let (backward, mut pull) = (m.transpose(), vec![0.0; m.nrows()]);
     for t in (0..terms.ncols()).rev() {
-        let later = numerics::View::new(&pull, pull.len(), 1);
-        numerics::multiply(
+        multiply(
             terms.col_mut(t),
             true,
             1.0,
-            numerics::Form::AB,
+            Form::AB,
             (&backward).into(),
-            later,
+            View::new(&pull, pull.len(), 1),
         );
         pull.copy_from_slice(terms.col(t));
     }

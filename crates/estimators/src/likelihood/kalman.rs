@@ -1,5 +1,8 @@
 //! The Kalman filter, for any number of shocks and any pattern of missing values.
 
+use std::borrow::Cow;
+use std::ops::Range;
+
 use dsge::state_space::{Dual, Inadmissible, StateSpace};
 use numerics::Matrix;
 
@@ -38,9 +41,9 @@ pub struct Filtered {
 }
 
 /// One period's update, for the observables in `rows`.
-struct Gain {
+struct Gain<'a> {
     rows: Vec<usize>,
-    c: Dual,
+    c: Cow<'a, Dual>,
     errors: ErrorCovariance,
     states: Dual,
     shocks: Matrix,
@@ -49,29 +52,41 @@ struct Gain {
     is_settled: bool,
 }
 
-impl Gain {
-    fn new(space: &StateSpace, rows: Vec<usize>, w: &Dual) -> Result<Self, Inadmissible> {
-        let (c, d) = (space.c.select_rows(&rows), space.d.select_rows(&rows));
-        let (w_c, d_t) = (w * &c.transpose(), d.transpose());
-        let f = &(&c * &w_c) + &(&d * &d_t);
-        let cross = &(&space.a * &w_c) + &(&space.b * &d_t);
+impl<'a> Gain<'a> {
+    fn new(space: &'a StateSpace, rows: Vec<usize>, w: &Dual) -> Result<Self, Inadmissible> {
+        let observed = |all: &'a Dual| match rows.len() == space.observables() {
+            true => Cow::Borrowed(all),
+            false => Cow::Owned(all.select_rows(&rows)),
+        };
+        let (c, d) = (observed(&space.c), observed(&space.d));
+        let w_c = w.mul_t(&c);
+        let (mut f, mut cross) = (d.outer_square(), space.b.mul_t(&d));
+        f.add_product(1.0, &c, &w_c);
+        cross.add_product(1.0, &space.a, &w_c);
         let errors = ErrorCovariance::new(&f)?;
-        let f_inverse = f.inverse().ok_or(Inadmissible::SingularForecast)?;
+        let f_inverse = errors.inverse();
         let states = &cross * &f_inverse;
 
         // Joseph's form is a sum of squares, so rounding cannot make a variance negative.
         let (mut a, mut b) = (space.a.clone(), space.b.clone());
         a.add_product(-1.0, &states, &c);
         b.add_product(-1.0, &states, &d);
-        let covariance = &a.sandwich(w) + &b.outer_square();
+        let mut covariance = a.sandwich(w);
+        covariance.add_scaled(1.0, &b.outer_square());
         let is_still = |i: usize| {
             let now = covariance.value[(i, i)];
-            let size = now + space.b.value.row(i).iter().map(|x| x * x).sum::<f64>();
+            let size = now
+                + space
+                    .b
+                    .value
+                    .columns()
+                    .map(|shock| shock[i].powi(2))
+                    .sum::<f64>();
             (now - w.value[(i, i)]).abs() <= SETTLED * size
         };
         Ok(Self {
             is_settled: (0..space.states()).all(is_still),
-            shocks: &d_t.value * &f_inverse.value,
+            shocks: &d.value.transpose() * &f_inverse.value,
             rows,
             c,
             errors,
@@ -83,12 +98,12 @@ impl Gain {
 
 impl Sample {
     /// The data less the steady state.
-    pub(super) fn deviations(&self, space: &StateSpace) -> Dual {
-        let mut data = Dual::from(self.data.clone());
+    pub(super) fn deviations(&self, space: &StateSpace, periods: Range<usize>) -> Dual {
+        let mut data = Dual::from(self.data.block(0..self.data.nrows(), periods.clone()));
         let slopes = |i| space.mean.slope(i, 0).iter();
         let is_zero = |i| space.mean.value[(i, 0)] == 0.0 && slopes(i).all(|&slope| slope == 0.0);
         if !self.demeaned && !(0..space.observables()).all(is_zero) {
-            let ones = Matrix::from_fn(1, self.data.ncols(), |_, _| 1.0);
+            let ones = Matrix::from_fn(1, periods.len(), |_, _| 1.0);
             data.add_product(-1.0, &space.mean, &ones.into());
         }
         data
@@ -103,12 +118,12 @@ impl Sample {
 
     /// Runs the filter.
     pub fn filter(&self, space: &StateSpace) -> Result<Filtered, Inadmissible> {
-        let data = self.deviations(space);
+        let data = self.deviations(space, 0..self.data.ncols());
         let mut score = Score::new(space.d.parameters());
         let mut shocks = Matrix::zeros(space.shocks(), self.data.ncols());
         let mut state = Dual::zeros(space.states(), 1);
         let start = self.starting_covariance(space)?;
-        let mut last: Option<Gain> = None;
+        let mut last: Option<Gain<'_>> = None;
         for (t, values) in self.data.columns().enumerate() {
             let rows: Vec<usize> = (0..values.len()).filter(|&i| !values[i].is_nan()).collect();
             let gain = match last {

@@ -23,8 +23,8 @@ pub struct Score {
 pub(super) struct ErrorCovariance {
     /// `L⁻¹`.
     whitener: Dual,
-    /// The identity, with the derivatives `L⁻¹ dF L⁻ᵀ`.
-    whitened: Dual,
+    /// The identity with the derivatives `L⁻¹ dF L⁻ᵀ`, if `F` has any.
+    whitened: Option<Dual>,
     log_det: f64,
 }
 
@@ -36,10 +36,22 @@ impl ErrorCovariance {
             .map_err(|_| Inadmissible::SingularForecast)?;
         let whitener = Dual::from(factor.inverse_lower());
         Ok(Self {
-            whitened: whitener.sandwich(covariance),
+            whitened: (covariance.parameters() > 0).then(|| whitener.sandwich(covariance)),
             whitener,
             log_det: factor.log_det(),
         })
+    }
+
+    /// `F⁻¹`.
+    pub fn inverse(&self) -> Dual {
+        let root = Dual::from(self.whitener.value.transpose());
+        let mut inverse = root.outer_square();
+        if let Some(whitened) = &self.whitened {
+            // `2 I - X` is the inverse of `X` to first order, where `X` is the identity.
+            inverse.value.scale(2.0);
+            inverse.add_scaled(-1.0, &root.sandwich(whitened));
+        }
+        inverse
     }
 }
 
@@ -60,18 +72,14 @@ impl Score {
             * (entries.len() as f64 * TAU.ln()
                 + periods * covariance.log_det
                 + dot(entries, entries));
-        if self.gradient.is_empty() {
+        let Some(whitened) = &covariance.whitened else {
             return;
-        }
+        };
         let mut surplus = white.value.mul_t(&white.value);
         surplus.add_to_diagonal(-periods);
         white.add_gradient(-1.0, &white.value, &mut self.gradient);
-        covariance
-            .whitened
-            .add_gradient(0.5, &surplus, &mut self.gradient);
+        whitened.add_gradient(0.5, &surplus, &mut self.gradient);
         white.add_curvature(1.0, &mut self.information);
-        covariance
-            .whitened
-            .add_curvature(0.5 * periods, &mut self.information);
+        whitened.add_curvature(0.5 * periods, &mut self.information);
     }
 }

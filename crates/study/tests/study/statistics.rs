@@ -130,6 +130,9 @@ fn the_central_replication_is_one_whole_vector() {
         values(&measure(&["central"]).summarise(&cells, 3).unwrap()),
         [0.0, 3.0]
     );
+    // The two nearest replications have b = 3 and b = 0.
+    let rows = measure(&["central"]).summarise(&cells, 3).unwrap();
+    assert!((rows[1].std_error - 4.5_f64.sqrt()).abs() < 1e-12);
 }
 
 #[test]
