@@ -31,6 +31,7 @@ pub struct Compare {
 impl Stage for Compare {
     const KIND: &'static str = "compare";
     const IN_MEMORY: bool = false;
+    const SHOWS_LABELS: bool = true;
     type Settings = Settings;
     type Outcome = Comparison;
 
