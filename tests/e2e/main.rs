@@ -1,22 +1,21 @@
 //! End-to-end tests: each writes a few files, runs the binary and reads what it made.
 
-mod compare;
-mod equations;
-mod jorda_kozicki;
-mod irf_command;
-mod project;
 mod archive;
 mod cache;
+mod command;
 mod commands;
-mod slurm;
-mod small;
-mod store;
-mod studies;
-mod report;
+mod compare;
+mod data;
+mod equations;
+mod first_steps;
+mod irf_command;
+mod jorda_kozicki;
 mod observed_shock;
 mod project;
+mod report;
 mod responses;
-mod command;
-mod data;
-mod first_steps;
+mod slurm;
+mod small;
 mod state_space;
+mod store;
+mod studies;
