@@ -7,7 +7,7 @@ use proptest::test_runner::RngSeed;
 use crate::support::*;
 
 fn seeded(cases: u32) -> ProptestConfig {
-    // A longer run: PROPTEST_CASES=200000 cargo test -p irfmatch-dsge damaged
+    // A longer run: PROPTEST_CASES=200000 cargo test -p irfmatch-dsge never_panic
     let cases = std::env::var("PROPTEST_CASES")
         .ok()
         .and_then(|cases| cases.parse().ok())
@@ -41,6 +41,64 @@ fn expression() -> impl Strategy<Value = (String, f64, f64)> {
         })
     })
 }
+
+/// MATLAB of any shape, most of it meaningless.
+fn matlab() -> impl Strategy<Value = String> {
+    const ATOMS: [&str; 14] = [
+        "0",
+        "1",
+        "2",
+        "-1",
+        "1e9",
+        "[]",
+        "h",
+        "a",
+        ":",
+        "'a'",
+        "nan",
+        "[1 2; 3 4]",
+        "M_.params",
+        "M_.Sigma_e",
+    ];
+    const FORMS: [&str; 20] = [
+        "[X, Y]",
+        "[X; Y]",
+        "X*Y",
+        "X + Y",
+        "X^Y",
+        "X:Y",
+        "(X)'",
+        "h(X)",
+        "h(X, Y)",
+        "zeros(X, Y)",
+        "eye(X)",
+        "diag(X)",
+        "inv(X)",
+        "sum(X)",
+        "size(X, Y)",
+        "length(X)",
+        "exp(X)",
+        "max(X, Y)",
+        "X == Y",
+        "M_.params(X)",
+    ];
+    let atom = prop::sample::select(&ATOMS[..]).prop_map(str::to_owned);
+    atom.prop_recursive(3, 10, 2, |inner| {
+        (prop::sample::select(&FORMS[..]), inner.clone(), inner)
+            .prop_map(|(form, x, y)| form.replace('X', &x).replace('Y', &y))
+    })
+}
+
+const STATEMENTS: [&str; 8] = [
+    "h = X;",
+    "h(X) = Y;",
+    "h(X, :) = Y;",
+    "M_.params(X) = Y;",
+    "M_.Sigma_e = X;",
+    "set_param_value('a', X)",
+    "for h = X, g = Y; end",
+    "if X, h = Y; end",
+];
 
 fn samples() -> [String; 3] {
     let everything = "@#define n = 2
@@ -180,5 +238,11 @@ proptest! {
             bytes.splice(start..bytes.len().min(start + removed), inserted);
         }
         exercise(&bytes);
+    }
+
+    #[test]
+    fn senseless_matlab_never_panics(lines in prop::collection::vec((prop::sample::select(&STATEMENTS[..]), matlab(), matlab()), 1..4)) {
+        let script: Vec<String> = lines.iter().map(|(form, x, y)| form.replace('X', x).replace('Y', y)).collect();
+        exercise(scripted(&format!("a = 1;\nh = [1 2 3];\n{}\nb = h(1);", script.join("\n"))).as_bytes());
     }
 }

@@ -236,3 +236,24 @@ fn every_function_has_its_slope() {
         );
     }
 }
+
+/// With a binding collateral constraint the impact of a shock is close to singular.
+#[test]
+fn an_ill_conditioned_model_is_solved() {
+    let model = read(
+        "var price land debt value limit; varexo e;
+        model;
+          value = (0.98*value(+1) + limit)/0.99;
+          price*value = 0.98*(value(+1)*(0.7 + price(+1)) + 0.3) + limit*price(+1);
+          price*(land - land(-1)) + debt(-1)/0.99 = (0.7 + e)*land(-1) + debt;
+          debt = 0.99*price(+1)*land;
+          price = 0.99*(0.35/sqrt(1 - land) + price(+1));
+        end;
+        initval; price = 70; land = 0.75; debt = 52; value = 20; limit = 0.2; end;
+        shocks; var e; stderr 0.001; end;",
+    );
+    let land = 1.0 - (0.99 * 0.35 / 0.7_f64).powi(2);
+    let root = 1.0 / (1.0 + 0.5 * land / (1.0 - land));
+    let response = path(&model, &solve(&model), "e", "land", 2);
+    assert_close(&[response[1] / response[0]], &[root], 1e-7);
+}
