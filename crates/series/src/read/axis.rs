@@ -1,7 +1,7 @@
 //! Finds the columns that date the rows.
 
 use super::error::{ReadError, Result};
-use super::grid::{Cell, Grid};
+use super::grid::{Cell, Grid, Row};
 use super::labels::{
     folded, names_day, names_month, names_part, names_quarter, names_time, names_update,
 };
@@ -40,8 +40,16 @@ impl Axis {
                 is_named(found),
             )
         };
-        let written =
-            (0..grid.width).filter_map(|column| candidate(grid, column, Stamp::is_written));
+        let count = |row: &Row| {
+            row.cells
+                .iter()
+                .filter(|cell| is_number(cell))
+                .take(2)
+                .count()
+        };
+        let numbers: Vec<usize> = grid.rows.iter().take(ROWS_SAMPLED).map(count).collect();
+        let written = (0..grid.width)
+            .filter_map(|column| candidate(grid, &numbers, column, Stamp::is_written));
         let best = written
             .filter(|found| !is_note(found))
             .rev()
@@ -59,15 +67,17 @@ impl Axis {
         let leftmost = (0..grid.width)
             .find(|&column| grid.rows.iter().any(|row| !row.cells[column].is_empty()));
         let numeric = |stamp| matches!(stamp, Stamp::Number(number) if could_be_date(number));
+        let as_axis = |found: Candidate| {
+            if is_named(&found) {
+                return Some(Self::with_parts(grid, &found));
+            }
+            let guess = (may_guess && Some(found.column) == leftmost)
+                .then(|| Self::with_parts(grid, &found));
+            guess.filter(|axis| are_evenly_spaced(&axis.sampled_stamps(grid)))
+        };
         (0..grid.width)
-            .filter_map(|column| candidate(grid, column, numeric))
-            .find_map(|found| {
-                let axis = Self::with_parts(grid, &found);
-                let is_evident = || {
-                    Some(found.column) == leftmost && are_evenly_spaced(&axis.sampled_stamps(grid))
-                };
-                (is_named(&found) || (may_guess && is_evident())).then_some(axis)
-            })
+            .filter_map(|column| candidate(grid, &numbers, column, numeric))
+            .find_map(as_axis)
             .or(best)
     }
 
@@ -232,14 +242,18 @@ fn is_labelled(grid: &Grid, column: usize, first: usize, names: fn(&Cell) -> boo
 }
 
 /// A column in which at least half the rows with numbers have a stamp that `suits`.
-fn candidate(grid: &Grid, column: usize, suits: impl Fn(Stamp) -> bool) -> Option<Candidate> {
-    let rows = grid.rows.len().min(ROWS_SAMPLED);
+/// `numbers` counts those of each sampled row, up to two.
+fn candidate(
+    grid: &Grid,
+    numbers: &[usize],
+    column: usize,
+    suits: impl Fn(Stamp) -> bool,
+) -> Option<Candidate> {
+    let rows = numbers.len();
     let stamps: Vec<Option<Stamp>> = (0..rows)
         .map(|row| grid.cell(row, column).stamp().filter(|&stamp| suits(stamp)))
         .collect();
-    let has_numbers = |row: usize| {
-        (0..grid.width).any(|other| other != column && is_number(grid.cell(row, other)))
-    };
+    let has_numbers = |row: usize| numbers[row] > usize::from(is_number(grid.cell(row, column)));
     // A date in a title has neither numbers beside it nor another date below it.
     let starts = |&row: &usize| {
         stamps[row].is_some() && (matches!(stamps.get(row + 1), Some(Some(_))) || has_numbers(row))

@@ -194,3 +194,12 @@ fn what_is_no_table_or_too_large_is_refused() {
         assert!(outcome.contains(words), "{outcome}");
     }
 }
+
+/// Any of these columns could hold years, so none may cost a search of all the others.
+#[test]
+fn a_thousand_columns_of_numbers_like_years_are_no_dates() {
+    let row = |cell: &dyn Fn(usize) -> String| Vec::from_iter((0..1000).map(cell)).join(",") + "\n";
+    let numbers = (1..5).map(|t| row(&|column| (1000 + (column + 7) * 613 * t % 1999).to_string()));
+    let file = row(&|column| format!("x{column}")) + &String::from_iter(numbers);
+    assert!(outcome(file, "").ends_with("[start]"));
+}
