@@ -20,9 +20,7 @@ impl Irf {
                  kept; before matching them, ask for fewer shocks, variables or horizons"
             ));
         }
-        let source = responses.covariance.as_ref().map(|it| it.source);
-        let counts = source.and_then(CovarianceSource::draw_counts);
-        if let Some(failed @ 1..) = counts.map(|counts| counts.failed) {
+        if let Some(failed @ 1..) = responses.draw_counts().map(|counts| counts.failed) {
             context.warn(format!(
                 "{failed} draws could not be estimated and were drawn again"
             ));
@@ -59,8 +57,8 @@ impl Irf {
     }
 
     fn fit(&self) -> Table {
-        let source = self.covariance.as_ref().map(|it| it.source);
-        let draws = source.and_then(CovarianceSource::draw_counts);
+        let source = self.bands.as_ref().map(|bands| bands.source);
+        let draws = self.draw_counts();
         let bandwidth = match source {
             Some(CovarianceSource::Hac { bandwidth }) => Some(bandwidth),
             _ => None,

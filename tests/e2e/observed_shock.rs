@@ -5,7 +5,7 @@ use std::fmt::Write;
 use rand::{RngExt, SeedableRng};
 
 use crate::project::Project;
-use crate::responses::assert_each_case_differs;
+use crate::responses::{assert_each_case_differs, paper};
 
 const PIPELINE: &str = r#"
 [stage.raw]
@@ -122,4 +122,63 @@ fn bad_input_is_refused() {
     refuses("irf.lags=600", &["infeasible", "602 coefficients"]);
     refuses("irf.shock=suprise", &["`surprise`"]);
     refuses("irf.controls=[\"othr\"]", &["`other`"]);
+}
+
+#[test]
+fn the_responses_can_be_matched_as_they_are_or_from_a_file() {
+    let project = project(false);
+    let fits = r#"
+[stage.fit]
+kind = "match"
+target = "irf"
+model = "model.mod"
+shocks = { surprise = "e" }
+
+[stage.file]
+kind = "read_irf"
+file = "made.csv"
+shock_size = "unit"
+
+[stage.refit]
+like = "fit"
+target = "file"
+"#;
+    let model = "var rate; varexo e; parameters rho b; rho = 0.5; b = 1;
+        model(linear); rate = rho * rate(-1) + b * e; end;
+        shocks; var e; stderr 3; end;
+        estimated_params; rho, 0.5, 0, 0.99; b, 1, 0, 10; end;";
+    project.make(&[]);
+    project
+        .write("made.csv", project.read("outputs/irf/irf.csv"))
+        .write("model.mod", model);
+    project
+        .write("pipeline.toml", format!("{PIPELINE}{fits}"))
+        .make(&[]);
+    for (parameter, truth) in [("rho", 0.7), ("b", 2.0)] {
+        let of = |stage: &str, column| {
+            project.number(
+                &format!("outputs/{stage}/estimates.csv"),
+                &[("parameter", parameter)],
+                column,
+            )
+        };
+        assert!((of("fit", "estimate") - truth).abs() < 3.0 * of("fit", "std_error"));
+        assert!((of("fit", "estimate") - of("refit", "estimate")).abs() < 1e-8);
+    }
+}
+
+#[test]
+fn every_printed_cell_of_choi_and_chudik_is_run() {
+    let project = paper("choi-chudik");
+    project.make(&["choi-chudik/tables", "--profile", "smoke"]);
+    let cells = project.rows("outputs/choi-chudik/tables/cells.csv");
+    assert_eq!(
+        cells.len(),
+        project.rows("papers/choi-chudik/published.csv").len()
+    );
+    assert!(
+        cells
+            .iter()
+            .all(|cell| cell["verdict"] != "not_run" && cell["other_verdict"] != "not_run")
+    );
 }

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde_json::Value;
 
-use crate::project::{Project, repository};
+use crate::project::{Project, files_below, repository};
 
 const PIPELINE: &str = r#"
 [stage.raw]
@@ -45,6 +45,13 @@ fn project() -> Project {
     project
 }
 
+/// A project that holds one bundled paper.
+pub fn paper(name: &str) -> Project {
+    let project = Project::new(&format!("[project]\ninclude = [\"papers/{name}\"]\n"));
+    project.copy("data", "data").copy("papers", "papers");
+    project
+}
+
 /// Makes `stage` under each case of settings, and checks that no two give the same responses.
 pub fn assert_each_case_differs(project: &Project, stage: &str, cases: &[&[&str]]) {
     let mut seen = BTreeMap::new();
@@ -59,9 +66,7 @@ pub fn assert_each_case_differs(project: &Project, stage: &str, cases: &[&[&str]
 
 #[test]
 fn the_acel_responses_agree_with_the_reference() {
-    let project = Project::new("");
-    project.copy("data", "data").copy("papers", "papers");
-    project.write("pipeline.toml", "[project]\ninclude = [\"papers/*\"]\n");
+    let project = paper("acel");
     project.make(&["acel/irf"]);
     let stored: Value =
         serde_json::from_slice(&std::fs::read(repository("reference/acel.json")).unwrap()).unwrap();
@@ -159,6 +164,22 @@ fn a_band_is_as_wide_as_its_level_says() {
     let cell = [("shock", "growth"), ("variable", "hours"), ("horizon", "2")];
     let number = |column| project.number("outputs/irf/irf.csv", &cell, column);
     assert!(((number("upper") - number("value")) / number("std_error") - 1.644854).abs() < 1e-6);
+}
+
+#[test]
+fn bands_and_counts_do_not_need_the_joint_covariance() {
+    let (joint, pointwise) = (project(), project());
+    let bootstrap = ["irf", "--set", "irf.covariance=bootstrap"];
+    joint.make(&bootstrap);
+    pointwise.make(&[&bootstrap[..], &["--set", "irf.joint_covariance=false"]].concat());
+    assert_eq!(joint.outputs(), pointwise.outputs());
+    let stored = |project: &Project| {
+        files_below(&project.path(".irfmatch"))
+            .values()
+            .map(Vec::len)
+            .sum::<usize>()
+    };
+    assert!(stored(&joint) > stored(&pointwise) + 45 * 45 * 7);
 }
 
 #[test]

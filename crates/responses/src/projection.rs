@@ -3,8 +3,8 @@
 use numerics::{Form, Lu, Matrix};
 
 use crate::inference::Spread;
+use crate::{Confidence, ShockSize, VarForm, regression};
 use crate::{CovarianceSource, Error, Identification, Responses, Selection};
-use crate::{ShockSize, VarForm, regression};
 
 /// For each `h`, a regression of `y[t+h-1]` on the terms of a VAR. All use the same rows.
 ///
@@ -58,12 +58,8 @@ impl LocalProjection {
         };
         let bandwidth = self.bandwidth;
         let spread = Spread::newey_west(&self.scores(&fits, &root)?, bandwidth);
-        responses.set_spread(
-            &spread,
-            CovarianceSource::Hac { bandwidth },
-            None,
-            self.level,
-        )?;
+        let source = CovarianceSource::Hac { bandwidth };
+        responses.set_spread(&spread, source, None, Confidence::normal(self.level))?;
         Ok(responses)
     }
 

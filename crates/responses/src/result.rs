@@ -1,6 +1,6 @@
 //! Estimated responses with their uncertainty: what every source of responses gives.
 
-use numerics::Matrix;
+use numerics::{Matrix, distributions::normal_quantile};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -98,6 +98,8 @@ pub struct DrawCounts {
 pub struct Bands {
     /// The confidence level, such as 0.95.
     pub level: f64,
+    /// How the standard errors were obtained.
+    pub source: CovarianceSource,
     /// The standard error of each cell.
     pub std_errors: Vec<f64>,
     /// The lower end for each cell.
@@ -124,6 +126,11 @@ impl Responses {
         }
     }
 
+    /// What became of the random draws behind the bands, if there were any.
+    pub fn draw_counts(&self) -> Option<DrawCounts> {
+        self.bands.as_ref()?.source.draw_counts()
+    }
+
     /// The standard error of each cell, if it is known.
     pub fn std_errors(&self) -> Option<Vec<f64>> {
         let of_bands = || self.bands.as_ref().map(|bands| bands.std_errors.clone());
@@ -131,6 +138,32 @@ impl Responses {
             .as_ref()
             .map(Covariance::std_errors)
             .or_else(of_bands)
+    }
+}
+
+impl Bands {
+    /// The values, plus and minus the normal quantile of `level` times their standard errors.
+    pub fn normal(
+        values: &[f64],
+        std_errors: Vec<f64>,
+        source: CovarianceSource,
+        level: f64,
+    ) -> Self {
+        let z = normal_quantile(0.5 + level / 2.0);
+        let ends = |z: f64| {
+            values
+                .iter()
+                .zip(&std_errors)
+                .map(|(v, e)| v + z * e)
+                .collect()
+        };
+        Self {
+            level,
+            source,
+            lower: ends(-z),
+            upper: ends(z),
+            std_errors,
+        }
     }
 }
 

@@ -154,6 +154,7 @@ impl Stage for ObservedShockStage {
             confidence: Confidence {
                 level: settings.level.get(),
                 kind: settings.bands,
+                is_joint: true,
             },
         });
         let (responses, orders) = self

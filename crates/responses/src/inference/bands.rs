@@ -1,6 +1,6 @@
 //! From draws or scores to a covariance and confidence bands.
 
-use numerics::{Matrix, distributions::normal_quantile, stats};
+use numerics::{Matrix, stats};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -20,31 +20,24 @@ pub enum BandKind {
     Percentile,
 }
 
-/// The level and kind of the bands.
+/// What is reported of the responses' uncertainty.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Confidence {
     /// The share of samples that a band should cover, such as 0.95.
     pub level: f64,
-    /// How it is drawn. Without draws, it is normal.
+    /// How a band is drawn. Without draws, it is normal.
     pub kind: BandKind,
+    /// Whether the joint covariance is formed, which for many responses costs more than the draws.
+    pub is_joint: bool,
 }
 
-impl Bands {
-    /// The values, plus and minus the normal quantile of `level` times their standard errors.
-    pub fn normal(values: &[f64], std_errors: Vec<f64>, level: f64) -> Self {
-        let z = normal_quantile(0.5 + level / 2.0);
-        let ends = |z: f64| {
-            values
-                .iter()
-                .zip(&std_errors)
-                .map(|(v, e)| v + z * e)
-                .collect()
-        };
+impl Confidence {
+    /// Normal bands at `level`, with the joint covariance.
+    pub fn normal(level: f64) -> Self {
         Self {
             level,
-            lower: ends(-z),
-            upper: ends(z),
-            std_errors,
+            kind: BandKind::Normal,
+            is_joint: true,
         }
     }
 }
@@ -129,24 +122,30 @@ impl Spread {
 }
 
 impl Responses {
-    /// Sets the covariance, with normal bands at `level`.
+    /// Sets the covariance, with normal bands.
     pub(crate) fn set_spread(
         &mut self,
         spread: &Spread,
         source: CovarianceSource,
         delta_rank: Option<usize>,
-        level: f64,
+        confidence: Confidence,
     ) -> Result<(), Error> {
         let errors = spread.std_errors();
         if !errors.iter().all(|error| error.is_finite()) {
             return Err(Error::Overflow);
         }
-        self.covariance = (errors.len() <= MAX_JOINT_CELLS).then(|| Covariance {
+        let is_joint = confidence.is_joint && errors.len() <= MAX_JOINT_CELLS;
+        self.covariance = is_joint.then(|| Covariance {
             matrix: spread.matrix(),
             source,
             delta_rank,
         });
-        self.bands = Some(Bands::normal(&self.values, errors, level));
+        self.bands = Some(Bands::normal(
+            &self.values,
+            errors,
+            source,
+            confidence.level,
+        ));
         Ok(())
     }
 
@@ -156,8 +155,9 @@ impl Responses {
         mut draws: Matrix,
         source: CovarianceSource,
         delta_rank: Option<usize>,
-        Confidence { level, kind }: Confidence,
+        confidence: Confidence,
     ) -> Result<(), Error> {
+        let Confidence { level, kind, .. } = confidence;
         let percentiles = (kind == BandKind::Percentile).then(|| percentiles(&draws, level));
         let count = draws.ncols();
         // Counting from the first draw keeps a fixed response's variance at exactly zero.
@@ -172,7 +172,7 @@ impl Responses {
             root: draws,
             factor: 1.0 / (count - 1) as f64,
         };
-        self.set_spread(&spread, source, delta_rank, level)?;
+        self.set_spread(&spread, source, delta_rank, confidence)?;
         if let (Some(bands), Some(ends)) = (&mut self.bands, percentiles) {
             (bands.lower, bands.upper) = ends;
         }

@@ -145,8 +145,8 @@ impl Var {
             Method::Delta(known) => {
                 let known = known.map(|known| self.with_known(known)).transpose()?;
                 let spread = asymptotic::delta(known.as_ref().unwrap_or(self), recipe)?;
-                let level = inference.confidence.level;
-                return responses.set_spread(&spread, CovarianceSource::Delta, delta_rank, level);
+                let source = CovarianceSource::Delta;
+                return responses.set_spread(&spread, source, delta_rank, inference.confidence);
             }
             Method::Bootstrap(seed) => {
                 let drawn = bootstrap(&mut |draw, picks| {

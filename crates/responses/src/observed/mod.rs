@@ -155,7 +155,7 @@ impl ObservedShock {
                     Spread::newey_west(&scores, span),
                     CovarianceSource::Hac { bandwidth: span },
                 );
-                responses.set_spread(&spread, source, None, confidence.level)?;
+                responses.set_spread(&spread, source, None, confidence)?;
             }
         }
         Ok((responses, plan.orders))

@@ -8,6 +8,7 @@ use serde_json::Value;
 pub const NORMAL_BANDS: Confidence = Confidence {
     level: 0.95,
     kind: BandKind::Normal,
+    is_joint: true,
 };
 
 pub fn reference_text(file: &str) -> String {

@@ -151,6 +151,7 @@ fn explosive_draws_are_counted_and_can_be_drawn_again() {
             confidence: Confidence {
                 level: 1.0,
                 kind: BandKind::Percentile,
+                is_joint: true,
             },
         };
         unit_responses(var, Some(inference))

@@ -68,6 +68,7 @@ impl Stage for IrfStage {
             confidence: Confidence {
                 level: settings.level.get(),
                 kind: settings.bands,
+                is_joint: settings.joint_covariance,
             },
         });
         let responses = var
@@ -90,11 +91,7 @@ impl Stage for IrfStage {
 
 impl IrfStage {
     fn warn_of_explosive_draws(&self, responses: &Responses, context: &Context<'_>) {
-        let Some(counts) = responses
-            .covariance
-            .as_ref()
-            .and_then(|it| it.source.draw_counts())
-        else {
+        let Some(counts) = responses.draw_counts() else {
             return;
         };
         let (tries, fate) = match self.0.explosive {

@@ -60,6 +60,14 @@ pub struct Settings {
     /// How the bands are drawn.
     #[serde(default)]
     pub bands: BandKind,
+    /// Whether to keep the joint covariance, which a `match` needs. For bands alone, `false` saves
+    /// most of the time and space that thousands of responses take.
+    #[serde(default = "yes")]
+    pub joint_covariance: bool,
+}
+
+fn yes() -> bool {
+    true
 }
 
 /// The restrictions that identify a VAR's shocks.

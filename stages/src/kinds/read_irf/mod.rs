@@ -220,6 +220,7 @@ impl ReadIrfStage {
         let mut bands = Bands::normal(
             &responses.values,
             covariance.std_errors(),
+            source,
             self.settings.level.get(),
         );
         for (entry, &place) in entries.iter().zip(places) {
