@@ -28,9 +28,9 @@ pub(crate) struct DynamicSlope {
 pub(crate) enum SteadyState {
     ClosedForm {
         levels: Program,
-        slopes: Slopes,
+        slopes: Box<Slopes>,
         /// `None` under `nocheck`.
-        residuals: Option<Program>,
+        residuals: Option<Box<Program>>,
         free: usize,
     },
     Numerical(Box<Search>),
@@ -46,8 +46,8 @@ impl SteadyState {
     ) -> Result<Self> {
         Ok(Self::ClosedForm {
             levels: Program::new(graph, levels),
-            slopes: Slopes::new(graph, levels, 0..free)?,
-            residuals: (!is_unchecked).then(|| Program::new(graph, statics)),
+            slopes: Box::new(Slopes::new(graph, levels, 0..free)?),
+            residuals: (!is_unchecked).then(|| Box::new(Program::new(graph, statics))),
             free,
         })
     }

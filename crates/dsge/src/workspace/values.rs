@@ -72,9 +72,11 @@ impl Values {
                 calibration.parameters[index] = input;
             }
         }
+        // A file that is calibrated for `stoch_simul` means a shock that it leaves out to be off.
+        let is_calibrated = model.parsed.has_stoch_simul && !written.std_devs.is_empty();
         let unlisted = (0..model.shocks().len())
             .map(Declared::Shock)
-            .filter(|shock| !written.std_devs.contains_key(shock));
+            .filter(|shock| !is_calibrated && !written.std_devs.contains_key(shock));
         let started = unlisted
             .map(Quantity::StdDev)
             .filter(|size| !free.contains(size))

@@ -124,6 +124,13 @@ fn start_values_stand_in_for_a_missing_calibration() {
 }
 
 #[test]
+fn a_shock_that_the_calibration_leaves_out_stays_off() {
+    let text =
+        MODEL.replace("var u = 1; corr e, u = 0.5;", "") + "estimated_params; stderr u, 1; end;";
+    assert_eq!(solve(&read(&text)).impulses().diagonal(), [0.5, 0.0]);
+}
+
+#[test]
 fn matched_responses_come_with_their_weights() {
     let blocks = "data = [0.2 0.1];\nmatched_irfs;
         var y; varexo e; periods 1, 2:3; values -0.3, (data); weights 100, 25;
