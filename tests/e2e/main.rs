@@ -1,11 +1,5 @@
 //! End-to-end tests: each writes a few files, runs the binary and reads what it made.
 
-mod compare;
-mod equations;
-mod jorda_kozicki;
-mod irf_command;
-mod model_files;
-mod project;
 mod archive;
 mod cache;
 mod command;
@@ -16,6 +10,7 @@ mod equations;
 mod first_steps;
 mod irf_command;
 mod jorda_kozicki;
+mod model_files;
 mod observed_shock;
 mod project;
 mod report;
