@@ -1,5 +1,11 @@
 //! End-to-end tests: each writes a few files, runs the binary and reads what it made.
 
+mod compare;
+mod equations;
+mod hinr;
+mod jorda_kozicki;
+mod irf_command;
+mod project;
 mod archive;
 mod cache;
 mod command;

@@ -203,6 +203,53 @@ fn a_fitted_var_supplies_its_own_true_responses() {
 }
 
 #[test]
+fn a_likelihood_fit_is_simulated_with_its_measurement_error() {
+    let likelihood = "[stage.ml]\nkind = 'likelihood'\ndata = 'series'\nmodel = 'ar1.mod'\nobservables.output = '3 * y'";
+    let measure = "[[stage.study.measure]]\nstatistics = ['truth', 'coverage', 'spread = mean(sample_sd(output)^2)']";
+    let project = Project::new(&format!("{FITTED}{measure}\n{likelihood}"));
+    project.write(
+        "ar1.mod",
+        AR1.replace("stderr 2;", "stderr 2; var y; stderr 1;"),
+    );
+    project.make(&[
+        "study",
+        "ml",
+        "--set",
+        "study.simulate=ml",
+        "--set",
+        "study.collect=['ml']",
+    ]);
+    let rho = project.number("outputs/ml/estimates.csv", &[], "estimate");
+    assert_eq!(
+        project.number(SUMMARY, &[("statistic", "truth")], "value"),
+        rho
+    );
+    assert_within_simulation_error(&project, &[("statistic", "coverage")], 0.95);
+    // A sample variance falls short by about 2 rho / (1 - rho) / T of the autoregression's.
+    let of_state = 4.0 / (1.0 - rho * rho) * (1.0 - 2.0 * rho / (1.0 - rho) / 400.0);
+    assert_within_simulation_error(&project, &[("statistic", "spread")], 9.0 * (of_state + 1.0));
+}
+
+#[test]
+fn true_values_can_come_from_a_stage_and_rows_can_be_grouped() {
+    let measure = "[[stage.study.measure]]\ntruth_from = 'irf'\ngroups.horizon.late = [2, 3]\nstatistics = ['truth']";
+    let project = fitted();
+    project.write("pipeline.toml", format!("{FITTED}{measure}"));
+    project.make(&[
+        "--set",
+        "study.simulate=var",
+        "--set",
+        "study.collect=['irf']",
+    ]);
+    let late = ["2", "3"]
+        .map(|horizon| project.number("outputs/irf/irf.csv", &[("horizon", horizon)], "value"));
+    assert_eq!(
+        project.number(SUMMARY, &[("horizon", "late")], "value"),
+        (late[0] + late[1]) / 2.0
+    );
+}
+
+#[test]
 fn bytes_do_not_depend_on_the_number_of_cores() {
     let [one, three] = ["1", "3"].map(|jobs| {
         let project = fitted();

@@ -21,7 +21,7 @@ filter_settings! {
 /// The `bayes` stage.
 pub struct Bayes {
     settings: BayesSettings,
-    problem: Problem,
+    pub(crate) problem: Problem,
     priors: Priors,
 }
 

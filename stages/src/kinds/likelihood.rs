@@ -14,7 +14,7 @@ filter_settings! {
 /// The `likelihood` stage.
 pub struct MaximumLikelihood {
     settings: LikelihoodSettings,
-    problem: Problem,
+    pub(crate) problem: Problem,
 }
 
 impl Stage for MaximumLikelihood {

@@ -1,5 +1,6 @@
 //! A model with its observables and free parameters, checked once and then fitted many times.
 
+use std::collections::BTreeMap;
 use std::sync::{Arc, OnceLock};
 
 use dsge::state_space::{Inadmissible, Observer};
@@ -23,9 +24,11 @@ pub(crate) struct Problem {
     pub bounds: Bounds,
     pub level: Level,
     pub horizons: Horizons,
+    pub dependents: Dependents,
+    /// The setting `observables`.
+    pub definitions: BTreeMap<String, String>,
     observables: Observables,
     data: String,
-    dependents: Dependents,
     max_iterations: usize,
     /// The compiled model and its warnings, made when it is first run.
     compiled: OnceLock<Result<(Observer, Vec<String>)>>,
@@ -170,6 +173,7 @@ impl Problem {
             free,
             level: settings.level,
             horizons: settings.horizons,
+            definitions: settings.observables.clone(),
             data: settings.data.to_owned(),
             dependents: settings.dependents,
             max_iterations: settings.max_iterations,

@@ -8,8 +8,10 @@ use super::labelled::labelled_table;
 use super::plan::{Collected, Trials};
 use super::record::{Harvest, TROUBLES};
 
-/// The most warnings of one collected stage that the study passes on.
-const PASSED_ON: usize = 4;
+/// The most warnings of the collected stages that a study passes on.
+const PASSED_ON: usize = 8;
+/// Warnings that begin with the same letters, this many of them, are of one kind.
+const OPENING: usize = 20;
 
 pub(super) fn table(stages: &[Collected<'_>], harvest: &Harvest, replications: usize) -> Table {
     let columns = ["replications", "set_aside"]
@@ -76,29 +78,33 @@ pub(super) fn warn(
                 "`{name}` had a parameter on a bound in {on_bound} of {runs} runs"
             ));
         }
-        let mut seen = BTreeSet::new();
-        for stage in variants {
-            match trials.first(stage) {
-                Some(Ok(produced)) => {
-                    for warning in &produced.warnings {
-                        // Variants repeat a warning with other numbers in it.
-                        let wording: String =
-                            warning.chars().filter(|c| c.is_alphabetic()).collect();
-                        if seen.len() < PASSED_ON && seen.insert(wording) {
-                            context.warn(format!(
-                                "on the first sample, `{}` warns: {warning}",
-                                stage.node.name()
-                            ));
-                        }
+    }
+    pass_on(context, stages, trials);
+}
+
+/// What the stages said of the first sample, each kind of warning once.
+fn pass_on(context: &Context<'_>, stages: &[Collected<'_>], trials: &Trials<'_>) {
+    let mut seen = BTreeSet::new();
+    for stage in stages {
+        let name = stage.node.name();
+        match trials.first(stage) {
+            Some(Ok(produced)) => {
+                for warning in &produced.warnings {
+                    let opening: String = warning
+                        .chars()
+                        .filter(|c| c.is_alphabetic())
+                        .take(OPENING)
+                        .collect();
+                    if seen.len() < PASSED_ON && seen.insert(opening) {
+                        context.warn(format!("on the first sample, `{name}` warns: {warning}"));
                     }
                 }
-                Some(Err(error)) => context.warn(format!(
-                    "`{}` fails on each of the first samples, so it has no statistics: {}",
-                    stage.node.name(),
-                    error.message()
-                )),
-                None => {}
             }
+            Some(Err(error)) => context.warn(format!(
+                "`{name}` fails on each of the first samples, so it has no statistics: {}",
+                error.message()
+            )),
+            None => {}
         }
     }
 }

@@ -150,6 +150,13 @@ impl Stage for MonteCarlo {
         // A summary of nothing finds a misspelt label before the long work.
         let nothing = Harvest::new(Vec::new(), &plan);
         summariser(&nothing).summary()?;
+        if plan.tasks.is_empty() {
+            return Err(Error::bad_input(
+                "no collected stage has estimates, responses or a fit to summarise",
+            )
+            .at_key("collect")
+            .remedy("name its `table` and the `statistics` in a `measure` block"));
+        }
 
         let record = |sample: &Sample<'_>| Record::of(sample, &stages, &plan);
         let records = context.replicate(&plan.label(), *replications, |index| {

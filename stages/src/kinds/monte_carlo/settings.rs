@@ -11,8 +11,7 @@ use serde::{Deserialize, Serialize};
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Settings {
-    /// Where the samples come from: a `simulate` stage, or a `match`, `irf` or `var` stage at its
-    /// estimates.
+    /// Where the samples come from: a `simulate` stage, or a fitted model or VAR at its estimates.
     pub simulate: String,
     /// The data stage whose result each sample replaces.
     pub replace: String,

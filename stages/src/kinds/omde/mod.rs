@@ -18,7 +18,7 @@ use tables::Comparison;
 /// The `omde` stage.
 pub struct Omde {
     settings: OmdeSettings,
-    problem: Problem,
+    pub(crate) problem: Problem,
 }
 
 impl Stage for Omde {

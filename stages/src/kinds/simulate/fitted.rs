@@ -5,10 +5,11 @@ use responses::StructuralVar;
 
 use super::generator::Design;
 use super::settings::Settings;
-use super::{matched, of_var};
+use super::{matched, observed, of_var};
 use crate::irf_result::Irf;
 use crate::kinds::matching::Matched;
 use crate::kinds::var::FittedVar;
+use crate::state_space::Fitted;
 
 /// The stage `name`, which the setting `key` gives, at its estimates.
 pub(super) fn design(
@@ -20,6 +21,9 @@ pub(super) fn design(
     let outcome = &context.produced(name)?.outcome;
     if outcome.downcast::<Matched>().is_some() {
         return matched::design(key, name, settings, context);
+    }
+    if outcome.downcast::<Fitted>().is_some() {
+        return observed::design(name, settings, context);
     }
     let (var, rows) = match (outcome.downcast::<FittedVar>(), outcome.downcast::<Irf>()) {
         (Some(FittedVar { 0: var, .. }), _) => {
@@ -43,12 +47,13 @@ pub(super) fn design(
         }
         _ => {
             let kind = context.node_of(name)?.kind();
-            return Err(Error::bad_input(format!("`{name}` is a `{kind}` stage, which gives no process to simulate"))
-                .at_key(key)
-                .remedy(format!(
-                    "name a `match`, `irf` or `var` stage; for another estimator of a model, add a `simulate` stage \
-                     with `from = \"{name}\"` and the `model`"
-                )));
+            return Err(Error::bad_input(format!(
+                "`{name}` is a `{kind}` stage, which gives no process to simulate"
+            ))
+            .at_key(key)
+            .remedy(
+                "name a `simulate`, `var` or `irf` stage, or one that estimates a `.mod` file",
+            ));
         }
     };
     settings.refuse_model_settings()?;

@@ -10,13 +10,12 @@ use responses::{Responses, StructuralVar, VarProcess};
 use study::Process;
 
 use super::generator::Design;
-use super::model::SolvedModel;
+use super::model::{SolvedModel, overridden};
 use super::settings::Settings;
 use super::{BURN_IN, var_part};
 use crate::irf_result::Irf;
 use crate::kinds::matching::{self, Match};
 use crate::kinds::select::Select;
-use crate::model_file;
 
 pub(super) fn design(
     key: &str,
@@ -110,24 +109,6 @@ fn match_behind<'a>(name: &str, context: &Context<'a>) -> Result<(&'a Match, Con
         .get("match")
         .and_then(toml::Value::as_str);
     its_context.definition(fit.unwrap_or_default())
-}
-
-fn overridden(model: &Model, settings: &Settings) -> Result<Model> {
-    if !settings.defines.is_empty() {
-        return Err(Error::bad_input(
-            "`defines` applies to `model`, and this stage takes its model from a match",
-        )
-        .at_key("defines")
-        .remedy("set it in the match, or give `model` here too"));
-    }
-    let values: Vec<(&str, f64)> = settings
-        .parameters
-        .iter()
-        .map(|(name, &value)| (name.as_str(), value))
-        .collect();
-    model
-        .with_values(&values)
-        .map_err(|error| model_file::error(error).at_key("parameters"))
 }
 
 /// The variables of the data, and the model's expression for each.

@@ -5,6 +5,7 @@ mod generator;
 mod given;
 mod matched;
 mod model;
+mod observed;
 mod settings;
 
 use std::collections::BTreeMap;
@@ -86,7 +87,7 @@ impl Stage for Simulate {
 impl Simulate {
     fn design(&self, context: &Context<'_>) -> Result<Design> {
         match &self.origin {
-            Origin::Model(model) => self.of_model(model, context),
+            Origin::Model(model) => of_model(model, &self.settings, context),
             Origin::Fitted(name) => fitted::design("from", name, &self.settings, context),
             Origin::Given(var) => {
                 let burn_in = if self.settings.initial.is_some() {
@@ -98,39 +99,38 @@ impl Simulate {
             }
         }
     }
+}
 
-    fn of_model(&self, model: &Model, context: &Context<'_>) -> Result<Design> {
-        let settings = &self.settings;
-        let solved = SolvedModel::new(model, settings.dependents, settings, context)?
-            .around_steady_state()?;
-        let name = |variable: usize| model.variables()[variable].name.clone();
-        let columns: Vec<String> = match model.observed() {
-            _ if !settings.columns.is_empty() => settings.columns.keys().cloned().collect(),
-            [] => (0..model.variables().len()).map(name).collect(),
-            observed => observed.iter().copied().map(name).collect(),
-        };
-        let named = |shock: usize| (shock, model.shocks()[shock].name.clone());
-        let shocks: Vec<_> = solved.active_shocks().into_iter().map(named).collect();
-        if shocks.is_empty() {
-            return Err(
-                Error::bad_input(format!("no shock of `{}` has a variance", model.file()))
-                    .at_key("model")
-                    .remedy("give it one in the `shocks` block"),
-            );
-        }
-        let parts = solved.parts(&shocks, &settings.columns, &columns)?;
-        Ok(Design {
-            process: Process {
-                columns,
-                parts,
-                shock_columns: Vec::new(),
-                burn_in: BURN_IN,
-            },
-            true_values: solved.true_values,
-            var: None,
-            rows: None,
-        })
+fn of_model(model: &Model, settings: &Settings, context: &Context<'_>) -> Result<Design> {
+    let solved =
+        SolvedModel::new(model, settings.dependents, settings, context)?.around_steady_state()?;
+    let name = |variable: usize| model.variables()[variable].name.clone();
+    let columns: Vec<String> = match model.observed() {
+        _ if !settings.columns.is_empty() => settings.columns.keys().cloned().collect(),
+        [] => (0..model.variables().len()).map(name).collect(),
+        observed => observed.iter().copied().map(name).collect(),
+    };
+    let named = |shock: usize| (shock, model.shocks()[shock].name.clone());
+    let shocks: Vec<_> = solved.active_shocks().into_iter().map(named).collect();
+    if shocks.is_empty() {
+        return Err(
+            Error::bad_input(format!("no shock of `{}` has a variance", model.file()))
+                .at_key("model")
+                .remedy("give it one in the `shocks` block"),
+        );
     }
+    let parts = solved.parts(&shocks, &settings.columns, &columns)?;
+    Ok(Design {
+        process: Process {
+            columns,
+            parts,
+            shock_columns: Vec::new(),
+            burn_in: BURN_IN,
+        },
+        true_values: solved.true_values,
+        var: None,
+        rows: None,
+    })
 }
 
 fn of_var(

@@ -188,3 +188,22 @@ fn estimates(stage: &str, model: &Model, context: &Context<'_>) -> Result<BTreeM
     }
     Ok(estimates)
 }
+
+/// A fitted stage's model, with the `parameters` of `settings`.
+pub(super) fn overridden(model: &Model, settings: &Settings) -> Result<Model> {
+    if !settings.defines.is_empty() {
+        return Err(Error::bad_input(
+            "`defines` applies to `model`, and this stage takes its model from another",
+        )
+        .at_key("defines")
+        .remedy("set it there, or give `model` here too"));
+    }
+    let values: Vec<(&str, f64)> = settings
+        .parameters
+        .iter()
+        .map(|(name, &value)| (name.as_str(), value))
+        .collect();
+    model
+        .with_values(&values)
+        .map_err(|error| model_file::error(error).at_key("parameters"))
+}

@@ -23,8 +23,8 @@ pub struct Settings {
     /// Periods that are simulated first and dropped: by default 200, or none after `initial` rows
     /// and for a fitted VAR, which starts from the first rows of its data.
     pub burn_in: Option<usize>,
-    /// A `match`, `irf` or `var` stage to simulate at its estimates. Together with `model`, any
-    /// estimator of that model's parameters.
+    /// A stage to simulate at its estimates: a `var`, an `irf`, or an estimator of a `.mod` file.
+    /// Together with `model`, only its estimates are taken.
     pub from: Option<String>,
     /// A `.mod` file. Its variables are simulated around their steady state.
     pub model: Option<String>,
