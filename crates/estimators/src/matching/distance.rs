@@ -6,6 +6,10 @@ use numerics::{Form, Matrix, View, multiply};
 use super::Predictor;
 use super::weights::Weights;
 
+/// A parameter has no effect if doubling it, or adding one, moves no response by this share of the
+/// largest.
+const NO_EFFECT: f64 = 1e-10;
+
 /// `r'Wr`. It remembers its last point, so that a change of `weights.scales` costs no solution.
 pub(super) struct Distance<'a> {
     model: &'a mut dyn Predictor,
@@ -90,12 +94,29 @@ impl<'a> Distance<'a> {
             self.known = Known::Nothing;
             return false;
         }
+        self.silence_rounding(theta);
         if let Some(rotation) = &self.weights.rotation {
             self.rotated_jacobian
                 .set_product(Form::AB, rotation, &self.jacobian);
         }
         self.known = Known::Derivatives;
         true
+    }
+
+    /// Zeroes the derivatives of a parameter that has no effect. The search scales each parameter by
+    /// its effect, and would follow rounding error to infinity.
+    fn silence_rounding(&mut self, theta: &[f64]) {
+        let largest = self
+            .fitted
+            .iter()
+            .fold(0.0, |largest, response| response.abs().max(largest));
+        for (parameter, value) in theta.iter().enumerate() {
+            let noise = NO_EFFECT * largest / value.abs().max(1.0);
+            let slopes = self.jacobian.col_mut(parameter);
+            if slopes.iter().all(|slope| slope.abs() <= noise) {
+                slopes.fill(0.0);
+            }
+        }
     }
 
     /// Writes `factor G'WG` at the point last linearised.

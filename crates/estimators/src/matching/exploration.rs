@@ -70,7 +70,7 @@ impl Problem<'_> {
         for (minimum, start) in ends {
             match distinct
                 .iter_mut()
-                .find(|known| coincide(&known.minimum, &minimum))
+                .find(|known| coincide(&known.minimum, &minimum, fit))
             {
                 Some(known) => known.starts += 1,
                 None => distinct.push(LocalMinimum {
@@ -169,8 +169,15 @@ impl Problem<'_> {
     }
 }
 
-fn coincide(a: &Minimum, b: &Minimum) -> bool {
-    let near = |(x, y): (&f64, &f64)| (x - y).abs() <= SAME_PLACE * (x.abs() + 0.1);
+/// Parameters that `fit` does not identify end anywhere, and do not count.
+fn coincide(a: &Minimum, b: &Minimum, fit: &Fit) -> bool {
+    let is_free = |i: usize| {
+        fit.unidentified
+            .iter()
+            .flat_map(|each| &each.terms)
+            .any(|term| term.0 == i)
+    };
+    let is_near = |i: usize| (a.x[i] - b.x[i]).abs() <= SAME_PLACE * (a.x[i].abs() + 0.1);
     (a.cost - b.cost).abs() <= SAME_DISTANCE * (a.cost + SAME_DISTANCE)
-        && a.x.iter().zip(&b.x).all(near)
+        && (0..a.x.len()).all(|i| is_near(i) || is_free(i))
 }

@@ -38,6 +38,19 @@ pub enum Space {
     },
 }
 
+impl Space {
+    /// The responses of the candidate with these [`Candidate::members`], in increasing order.
+    pub fn positions(&self, members: &[usize]) -> Vec<usize> {
+        let (sets, mut positions) = match self {
+            Self::Listed(sets) => (sets, Vec::new()),
+            Self::Unions { groups, kept, .. } => (groups, kept.clone()),
+        };
+        positions.extend(members.iter().flat_map(|&member| &sets[member]));
+        positions.sort_unstable();
+        positions
+    }
+}
+
 /// How a space is searched.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Method {
@@ -55,7 +68,7 @@ pub enum Method {
 pub struct Candidate {
     /// Its place in a list, or the groups in its union.
     pub members: Vec<usize>,
-    /// Its fit.
+    /// Its fit. In a large search, only the chosen one keeps its misfit and Jacobian.
     pub fit: Arc<Fit>,
     /// J for VIRSC, the log determinant for RIRSC.
     pub measure: f64,
@@ -65,6 +78,15 @@ pub struct Candidate {
     pub j_test: Option<JTest>,
 }
 
+impl Candidate {
+    /// Without the parts of its fit that grow with the number of responses.
+    fn lightened(mut self) -> Self {
+        let fit = Arc::make_mut(&mut self.fit);
+        (fit.jacobian, fit.misfit, fit.contributions) = Default::default();
+        self
+    }
+}
+
 /// The end of a search.
 #[derive(Clone, Debug)]
 pub struct Selection {
@@ -72,8 +94,9 @@ pub struct Selection {
     pub candidates: Vec<Candidate>,
     /// The position of the best among them.
     pub chosen: usize,
-    /// Candidates that were unidentified or whose weights or covariance do not exist.
-    pub skipped: usize,
+    /// The members of the candidates that were unidentified, or whose weights or covariance do not
+    /// exist.
+    pub skipped: Vec<Vec<usize>>,
     /// How the space was searched.
     pub method: Method,
 }
@@ -115,46 +138,66 @@ impl Search<'_> {
             .target
             .covariance
             .ok_or(MatchError::NoCovariance)?;
-        let (method, tried) = match space {
-            Space::Listed(sets) => {
-                let score = |(i, set): (usize, &Vec<usize>)| self.score(vec![i], set, criterion);
-                (
-                    Method::Exhaustive,
-                    sets.iter().enumerate().map(score).collect(),
-                )
+        let method = self.method(space, criterion)?;
+        let (mut candidates, mut skipped) = (Vec::new(), Vec::new());
+        let (problem, full) = (self.problem, self.full);
+        let is_large = matches!(space, Space::Unions { groups, .. } if groups.len() > QUICK_GROUPS);
+        let mut score = |members: Vec<usize>| {
+            let candidate = self.score(members.clone(), &space.positions(&members), criterion);
+            if candidate.is_none() {
+                skipped.push(members);
             }
-            Space::Unions {
-                groups,
-                kept,
-                method,
-            } => {
-                let method = self.method(*method, groups.len(), criterion)?;
-                (method, self.unions(method, groups, kept, criterion))
+            if is_large {
+                candidate.map(Candidate::lightened)
+            } else {
+                candidate
             }
         };
-        let count = tried.len();
-        let mut candidates: Vec<Candidate> = tried.into_iter().flatten().collect();
+        match space {
+            Space::Listed(sets) => {
+                candidates.extend((0..sets.len()).filter_map(|i| score(vec![i])))
+            }
+            Space::Unions { groups, .. } if method == Method::Greedy => {
+                candidates = drop_greedily(groups.len(), &mut score);
+            }
+            Space::Unions { groups, kept, .. } => {
+                let masks = match method {
+                    Method::Pruned => screen::best_unions(problem, full, groups, kept, criterion),
+                    _ => (u32::from(kept.is_empty())..1 << groups.len()).collect(),
+                };
+                let members =
+                    |mask: u32| (0..groups.len()).filter(|i| mask >> i & 1 == 1).collect();
+                candidates.extend(masks.into_iter().map(members).filter_map(score));
+            }
+        }
         candidates.sort_by(|a, b| a.members.iter().rev().cmp(b.members.iter().rev()));
         let chosen = first_best(&candidates).ok_or(MatchError::NoCandidate)?;
+        let best = &mut candidates[chosen];
+        best.fit = self
+            .fit(&best.fit.positions)
+            .ok_or(MatchError::NoCandidate)?;
         Ok(Selection {
-            skipped: count - candidates.len(),
             candidates,
             chosen,
+            skipped,
             method,
         })
     }
 
-    fn method(
-        &self,
-        asked: Option<Method>,
-        groups: usize,
-        criterion: &Criterion,
-    ) -> Result<Method, MatchError> {
+    /// How [`Search::run`] will search.
+    ///
+    /// # Errors
+    /// If the method asked for cannot search this space.
+    pub fn method(&self, space: &Space, criterion: &Criterion) -> Result<Method, MatchError> {
+        let Space::Unions { groups, method, .. } = space else {
+            return Ok(Method::Exhaustive);
+        };
+        let groups = groups.len();
         let can_prune =
             self.problem.weighting.is_efficient() || matches!(criterion, Criterion::Valid { .. });
-        let method = asked.unwrap_or(match groups {
+        let method = method.unwrap_or(match groups {
             0..=QUICK_GROUPS => Method::Exhaustive,
-            ..=MOST_PRUNED_GROUPS if can_prune => Method::Pruned,
+            _ if can_prune && groups <= MOST_PRUNED_GROUPS => Method::Pruned,
             _ => Method::Greedy,
         });
         let limit = match method {
@@ -167,34 +210,6 @@ impl Search<'_> {
             return Err(MatchError::SearchTooLarge { groups, limit });
         }
         Ok(method)
-    }
-
-    fn unions(
-        &mut self,
-        method: Method,
-        groups: &[Vec<usize>],
-        kept: &[usize],
-        criterion: &Criterion,
-    ) -> Vec<Option<Candidate>> {
-        let (problem, full) = (self.problem, self.full);
-        let mut score = |members: Vec<usize>| {
-            let mut positions = kept.to_vec();
-            positions.extend(members.iter().flat_map(|&group| &groups[group]));
-            positions.sort_unstable();
-            self.score(members, &positions, criterion)
-        };
-        let members = |mask: u32| (0..groups.len()).filter(|i| mask >> i & 1 == 1).collect();
-        match method {
-            Method::Exhaustive => {
-                let masks = u32::from(kept.is_empty())..1 << groups.len();
-                masks.map(members).map(score).collect()
-            }
-            Method::Pruned => {
-                let masks = screen::best_unions(problem, full, groups, kept, criterion);
-                masks.into_iter().map(members).map(score).collect()
-            }
-            Method::Greedy => drop_greedily(groups.len(), &mut score),
-        }
     }
 
     fn score(
@@ -296,20 +311,18 @@ fn first_best(candidates: &[Candidate]) -> Option<usize> {
 fn drop_greedily(
     groups: usize,
     score: &mut impl FnMut(Vec<usize>) -> Option<Candidate>,
-) -> Vec<Option<Candidate>> {
+) -> Vec<Candidate> {
     let mut members: Vec<usize> = (0..groups).collect();
-    let mut path = vec![score(members.clone())];
+    let mut path = Vec::from_iter(score(members.clone()));
     loop {
-        let to_beat = path[path.len() - 1]
-            .as_ref()
-            .map_or(f64::INFINITY, |c| c.criterion);
+        let to_beat = path.last().map_or(f64::INFINITY, |c| c.criterion);
         let without =
             |&dropped: &usize| members.iter().copied().filter(|&g| g != dropped).collect();
         let smaller = members.iter().rev().map(without).filter_map(&mut *score);
         match smaller.min_by(|a, b| a.criterion.total_cmp(&b.criterion)) {
             Some(best) if best.criterion < to_beat => {
                 members.clone_from(&best.members);
-                path.push(Some(best));
+                path.push(best);
             }
             _ => return path,
         }

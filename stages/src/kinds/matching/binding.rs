@@ -54,6 +54,13 @@ pub fn check(settings: &Settings, model: &Model) -> Result<()> {
             .remedy("keep one: `observables` if the target's responses are expressions of the VAR's variables")
             .at_key("observables"));
     }
+    if settings.indirect.is_some() && !settings.normalize.is_empty() {
+        return Err(Error::bad_input(
+            "under indirect inference the VAR's identification scales the model's shocks",
+        )
+        .remedy("remove `normalize`")
+        .at_key("normalize"));
+    }
     for (name, shock) in &settings.shocks {
         model_shock(model, shock).map_err(|error| error.at_key(format!("shocks.{name}")))?;
     }

@@ -20,7 +20,7 @@ pub struct Cells {
 
 /// One name or several.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
-#[serde(untagged, expecting = "a name or a list of names")]
+#[serde(untagged, expecting = "expected a name or a list of names")]
 pub enum Names {
     /// One.
     One(String),
@@ -33,7 +33,7 @@ pub enum Names {
 #[serde(
     untagged,
     deny_unknown_fields,
-    expecting = "a horizon, a list of them, or { from, to }"
+    expecting = "expected a horizon, a list of them, or { from, to }"
 )]
 pub enum Horizons {
     /// One.

@@ -94,11 +94,16 @@ impl Session<'_> {
             on_bound.iter().map(|&is| f64::from(is)).collect(),
         );
         if let Some(derived) = derived {
-            let values = self.derive(derived, &fit.minimum.x, &fit.covariance).unwrap_or_else(|| {
+            let values = self.derive(derived, &fit.minimum.x, &fit.covariance);
+            let is_solved = values.is_some();
+            let values = values.unwrap_or_else(|| {
                 context.warn("The `equations` have no solution at the estimates that meets the `conditions`, so the derived quantities are missing. Try other guesses in `unknowns`.");
                 vec![(f64::NAN, f64::NAN); derived.names().len()]
             });
             for (name, (value, error)) in derived.names().zip(values) {
+                if is_solved && !value.is_finite() {
+                    context.warn(format!("`{name}` has no value at the estimates."));
+                }
                 estimates.push(name, value, error);
             }
         }

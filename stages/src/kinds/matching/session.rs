@@ -175,10 +175,7 @@ impl<'a> Session<'a> {
                 .remedy("search over `pairs` or `horizons`, `keep` more responses, or use another `method`")
                 .at_key("search"),
             MatchError::CannotPrune => error.remedy("use `exhaustive` or `greedy`").at_key("method"),
-            MatchError::NoCandidate => {
-                error.remedy("see the warnings of the `match` stage, and calibrate what it cannot identify")
-            }
-            MatchError::Linalg(_) => Error::failed(cause),
+            MatchError::NoCandidate | MatchError::Linalg(_) => Error::failed(cause),
         }
     }
 

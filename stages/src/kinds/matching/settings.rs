@@ -131,7 +131,10 @@ fn yes() -> bool {
 
 /// Where the search starts.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
-#[serde(untagged, expecting = "a table of starting values, or \"truth\"")]
+#[serde(
+    untagged,
+    expecting = "expected a table of starting values, or \"truth\""
+)]
 pub enum Start {
     /// Values that replace those of `estimated_params`.
     Values(BTreeMap<String, f64>),
@@ -189,7 +192,7 @@ pub enum ErrorsName {
 #[serde(
     untagged,
     deny_unknown_fields,
-    expecting = "a number, a list, or { from, to, points }"
+    expecting = "expected a number, a list, or { from, to, points }"
 )]
 pub enum Alpha {
     /// One value.

@@ -2,6 +2,7 @@
 
 use engine::Context;
 use estimators::matching::{Combination, Errors, Fit, Weighting};
+use numerics::optimize::Stop;
 use responses::CovarianceSource;
 
 use super::Session;
@@ -17,6 +18,7 @@ impl Session<'_> {
         let mut warnings = Vec::new();
         if !context.is_replay() {
             warnings = model_file::warnings(&self.stage.model, self.workspace);
+            warnings.extend(self.about_idle_shocks(fit));
         }
         warnings.extend(self.about_search(fit));
         warnings.extend(self.about_bounds(fit));
@@ -32,13 +34,40 @@ impl Session<'_> {
             .for_each(|warning| context.warn(warning));
     }
 
+    fn about_idle_shocks(&self, fit: &Fit) -> Vec<String> {
+        let layout = &self.target.layout;
+        let mut is_idle: Vec<Option<bool>> = vec![None; layout.shocks.len()];
+        for (&position, &misfit) in fit.positions.iter().zip(&fit.misfit) {
+            *is_idle[layout.cell(position).shock].get_or_insert(true) &=
+                misfit == self.target.values[position];
+        }
+        let idle = layout
+            .shocks
+            .iter()
+            .zip(is_idle)
+            .filter(|(_, is)| *is == Some(true));
+        let warning = |(shock, _)| {
+            format!(
+                "The model's matched responses to `{shock}` are all zero. Check that its shock has a variance in the `shocks` block."
+            )
+        };
+        idle.map(warning).collect()
+    }
+
     fn about_search(&self, fit: &Fit) -> Option<String> {
         if !fit.moved {
             return Some("The search never left the starting values, so it is not counted as converged. Try other starts.".into());
         }
         let (stop, iterations) = (fit.minimum.stop, fit.minimum.iterations);
+        let advice = match stop {
+            Stop::Blocked => {
+                " The distance falls towards values at which the model has no unique stable solution."
+            }
+            Stop::IterationLimit => " Raise `max_iterations` to go on.",
+            _ => "",
+        };
         (!fit.converged()).then(|| {
-            format!("The fit did not converge: the search {stop} after {iterations} iterations. Its last values are shown.")
+            format!("The fit did not converge: the search {stop} after {iterations} iterations. Its last values are shown.{advice}")
         })
     }
 
@@ -154,7 +183,7 @@ impl Session<'_> {
             _ => return None,
         };
         Some(format!(
-            "The J statistic is not chi-square here, since {cause}. Do not trust its p-value."
+            "The J statistic is not chi-square here, since {cause}. Do not trust its p-value; `j_test = false` leaves it out."
         ))
     }
 }

@@ -4,15 +4,20 @@ mod settings;
 mod space;
 
 use engine::{Context, Error, Link, Result, Setup, Stage, Table};
-use estimators::matching::{Candidate, Criterion, Method, Penalty, Search, Selection};
+use estimators::matching::{
+    Candidate, Criterion, Fit, MatchError, Method, Penalty, Search, Selection,
+};
 
 use super::matching::{Match, Matched, Session, cells};
 pub use settings::Settings;
-use settings::{CriterionName, PenaltyScale};
+use settings::{CriterionName, PenaltyScale, SearchName};
 use space::Naming;
 
 /// Below this sample size some penalties are negative.
 const LEAST_SAMPLE_SIZE: usize = 8;
+
+/// Beyond this many candidates, their estimates are not listed.
+const MOST_LISTED: usize = 256;
 
 /// The choice of responses by VIRSC and RIRSC.
 pub struct Select {
@@ -69,39 +74,69 @@ impl Stage for Select {
             full,
             cache,
         };
-        let mut positions = self.base(context, &full.positions)?.to_vec();
+        let naming = Naming::new(settings.search, layout, &full.positions);
+        let mut chosen = self.base(context, full)?.clone();
         let mut steps = Vec::new();
         for criterion in self.criteria(stage, &session)? {
-            let space = space::candidates(settings, layout, &positions, &kept);
-            let selection = search
-                .run(&space, &criterion)
-                .map_err(|error| session.explain(&error))?;
+            let space = space::candidates(settings, layout, &chosen.positions, &kept);
+            if search.method(&space, &criterion) == Ok(Method::Greedy) && !context.is_replay() {
+                tracing::info!(
+                    "{}: the search will be greedy, and so heuristic",
+                    context.node().name()
+                );
+            }
+            let selection = match search.run(&space, &criterion) {
+                Err(MatchError::NoCandidate) => {
+                    context.warn("Nothing was selected, because no candidate identifies the parameters. The fit on all the responses is shown.");
+                    break;
+                }
+                found => found.map_err(|error| session.explain(&error))?,
+            };
             warn(context, &session, &selection);
-            positions.clone_from(&selection.best().fit.positions);
+            if settings.search == SearchName::Horizons {
+                let skipped = selection
+                    .skipped
+                    .iter()
+                    .map(|members| space.positions(members));
+                let unexpected =
+                    skipped.filter(|positions| positions.len() >= stage.estimated().len());
+                warn_of_skipped(
+                    context,
+                    unexpected
+                        .map(|positions| naming.label(&positions, &kept))
+                        .collect(),
+                );
+            }
+            chosen = (*selection.best().fit).clone();
             steps.push((criterion, selection));
         }
 
-        let (_, last) = &steps[steps.len() - 1];
-        let mut matched = session.describe(context, &mut *model, (*last.best().fit).clone())?;
-        let naming = Naming::new(settings.search, layout, &full.positions);
+        let mask = naming.mask(&chosen.positions);
+        let mut matched = session.describe(context, &mut *model, chosen)?;
+        let last = steps.last().map(|(_, selection)| selection);
         let is_heuristic = steps
             .iter()
             .any(|(_, selection)| selection.method != Method::Exhaustive);
-        matched
-            .estimates
-            .set_fit("criterion", last.best().criterion);
-        matched
-            .estimates
-            .set_fit("heuristic", f64::from(is_heuristic));
-        if let Some(mask) = naming.mask(&positions) {
-            matched.estimates.set_fit("mask", mask);
+        let estimates = &mut matched.estimates;
+        estimates.set_fit(
+            "criterion",
+            last.map_or(f64::NAN, |last| last.best().criterion),
+        );
+        estimates.set_fit(
+            "skipped",
+            last.map_or(f64::NAN, |last| last.skipped.len() as f64),
+        );
+        estimates.set_fit("heuristic", f64::from(is_heuristic));
+        if let Some(mask) = mask {
+            estimates.set_fit("mask", mask);
         }
         if context.wants("criterion") {
             matched
                 .tables
                 .add("criterion", criterion_table(&steps, &naming, &kept));
         }
-        if context.wants("candidates") {
+        let listed = last.filter(|last| last.candidates.len() <= MOST_LISTED);
+        if let Some(last) = listed.filter(|_| context.wants("candidates")) {
             matched.tables.add(
                 "candidates",
                 candidates_table(stage.estimated(), last, &naming, &kept),
@@ -112,15 +147,16 @@ impl Stage for Select {
 }
 
 impl Select {
-    /// The responses among which to choose.
-    fn base<'a>(&self, context: &Context<'a>, all: &'a [usize]) -> Result<&'a [usize]> {
+    /// The fit among whose responses to choose.
+    fn base<'a>(&self, context: &Context<'a>, full: &'a Fit) -> Result<&'a Fit> {
         let Some(name) = &self.settings.within else {
-            return Ok(all);
+            return Ok(full);
         };
-        let chosen = &context.input::<Matched>(name)?.fit.positions;
+        let chosen = &context.input::<Matched>(name)?.fit;
         if chosen
+            .positions
             .iter()
-            .any(|position| all.binary_search(position).is_err())
+            .any(|position| full.positions.binary_search(position).is_err())
         {
             return Err(Error::bad_input(format!(
                 "`{name}` chose responses that `{}` does not match",
@@ -201,10 +237,6 @@ fn warn(context: &Context<'_>, session: &Session<'_>, selection: &Selection) {
         let count = candidates.len();
         context.warn(format!("{unconverged} of the {count} candidates' fits did not converge; their last values were scored."));
     }
-    if selection.skipped > 0 {
-        let count = selection.skipped;
-        context.warn(format!("Candidates skipped because they do not identify the parameters or have no weights: {count}."));
-    }
     let is_beyond_rank = |candidate: &Candidate| {
         let is_noise = session
             .draws_and_excess(&candidate.fit)
@@ -217,6 +249,15 @@ fn warn(context: &Context<'_>, session: &Session<'_>, selection: &Selection) {
         context.warn(
             "VIRSC needs a covariance of full rank. Some candidates have more responses than that rank, and earn a reward for each without adding a degree of freedom, so the largest tends to win.",
         );
+    }
+}
+
+fn warn_of_skipped(context: &Context<'_>, horizons: Vec<String>) {
+    if !horizons.is_empty() {
+        context.warn(format!(
+            "These last horizons were skipped, because their fits do not identify the parameters or have no weights: {}.",
+            horizons.join(", ")
+        ));
     }
 }
 

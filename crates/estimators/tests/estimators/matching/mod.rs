@@ -2,6 +2,7 @@
 
 mod acel;
 mod derived;
+mod indirect;
 mod linear;
 mod watson;
 

@@ -2,14 +2,14 @@
 
 use dsge::{Dependents, Model, Workspace};
 use estimators::matching::*;
+use numerics::Matrix;
 use numerics::optimize::{Bounds, Differences};
-use numerics::{Matrix, Seed};
-use responses::{Deterministic, Divisor, Identification, Layout, Var, VarForm};
+use responses::Layout;
 use serde_json::Value;
 
 use super::{assert_close, numbers, observe, problem, read, reference, strings};
 
-const TRUTH: [f64; 3] = [0.35, 0.5, 0.95];
+pub const TRUTH: [f64; 3] = [0.35, 0.5, 0.95];
 const INTEREST: [usize; 2] = [0, 2];
 const PENALTIES: [(&str, Penalty); 6] = [
     ("AIC", Penalty::Aic),
@@ -20,10 +20,10 @@ const PENALTIES: [(&str, Penalty); 6] = [
     ("HQC_root", Penalty::HqcRoot),
 ];
 
-struct Watson {
-    workspace: Workspace,
-    binding: Binding,
-    bounds: Bounds,
+pub struct Watson {
+    pub workspace: Workspace,
+    pub binding: Binding,
+    pub bounds: Bounds,
     answers: Value,
 }
 
@@ -32,7 +32,7 @@ fn position(index: usize) -> usize {
     if index == 0 { 1 } else { index + 3 }
 }
 
-fn up_to(horizon: usize) -> Vec<usize> {
+pub fn up_to(horizon: usize) -> Vec<usize> {
     (0..=4 * horizon).map(position).collect()
 }
 
@@ -49,7 +49,7 @@ fn spread(responses: &Value, covariance: &Value) -> (Vec<f64>, Matrix) {
 }
 
 impl Watson {
-    fn new() -> Self {
+    pub fn new() -> Self {
         let model = Model::from_text(&read("papers/hinr/watson.mod")).unwrap();
         let workspace = model
             .compile(&["alpha_y", "gamma_1", "rho_l"], Dependents::Frozen)
@@ -82,7 +82,7 @@ impl Watson {
         }
     }
 
-    fn model(&self) -> Structural<'_> {
+    pub fn model(&self) -> Structural<'_> {
         Structural::new(self.workspace.clone(), &self.binding)
     }
 
@@ -395,68 +395,5 @@ fn the_fit_to_local_projections_is_the_references() {
         &numbers(&expected["objective"]),
         1e-4,
         "objective",
-    );
-}
-
-#[test]
-fn indirect_inference_recovers_the_truth_from_the_shocks_that_made_the_data() {
-    let watson = Watson::new();
-    let mut shocks = Matrix::zeros(2, 250);
-    Seed::from_u64(1)
-        .stream(0)
-        .fill_normal(shocks.as_mut_slice());
-    // The data come from the printed equations, not from the solver.
-    let ([a, g, rho], mut x, mut l) = (TRUTH, vec![0.0; 3], vec![0.0; 3]);
-    for (t, shock) in (3..).zip(shocks.columns()) {
-        let own =
-            (rho - a * g) * l[t - 1] + a * g * (1.0 + rho) * l[t - 2] - a * g * rho * l[t - 3];
-        l.push(g * x[t - 1] - rho * g * x[t - 2] + own + shock[1]);
-        x.push(-a * (l[t] - l[t - 1]) + shock[0]);
-    }
-    // One lag is too few, so that matching the theoretical responses is biased.
-    let variables = strings(&["x", "l"]);
-    let selection = responses::Selection::all(&variables, 12);
-    let form = VarForm {
-        variables,
-        lags: 1,
-        deterministic: Deterministic::Constant,
-        divisor: Divisor::DegreesOfFreedom,
-    };
-    let var = Var::fit(form, Matrix::from_columns(&[&x[53..], &l[53..]])).unwrap();
-    let estimated = var
-        .responses(Identification::UnitUpper, &selection, None)
-        .unwrap();
-
-    let covariance = Matrix::identity(52);
-    let problem = problem(
-        Target::new(&estimated.values, &covariance),
-        &Weighting::Optimal,
-        &[0.2, 0.3, 0.8],
-        &watson.bounds,
-    );
-    let (recipe, histories) = (
-        estimated.recipe.as_ref().unwrap(),
-        Histories {
-            draws: vec![shocks],
-            burn_in: 50,
-        },
-    );
-    let mut model = Indirect::new(
-        watson.workspace.clone(),
-        &watson.binding.observation,
-        recipe,
-        histories,
-    );
-    let fit = problem.fit(&mut model, &up_to(4)).unwrap();
-    assert_close(&fit.minimum.x, &TRUTH, 1e-7, "theta");
-    assert!(fit.converged() && problem.j_test(&fit).unwrap().statistic < 1e-12);
-    let direct = problem.fit(&mut watson.model(), &up_to(4)).unwrap();
-    assert!(
-        direct
-            .minimum
-            .x
-            .iter()
-            .zip(TRUTH)
-            .any(|(ours, truth)| (ours - truth).abs() > 0.05)
     );
 }
