@@ -5,6 +5,8 @@ mod equations;
 mod hinr;
 mod jorda_kozicki;
 mod irf_command;
+mod acel;
+mod matching;
 mod project;
 mod archive;
 mod cache;
