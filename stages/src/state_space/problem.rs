@@ -346,7 +346,7 @@ impl Problem {
                 on_bound.join(", ")
             ));
         }
-        if !flat.is_empty() {
+        if !flat.is_empty() && minimum.converged() {
             context.warn(format!(
                 "not identified at the optimum, which is flat in a combination of: {}",
                 flat.join(", ")
