@@ -130,7 +130,7 @@ kind = "report""#,
         "<h1>R&amp;D &lt;b&gt; 5% a_b</h1>",
         "Of 3 printed results, 2 agree (2 of them only under an inferred reading) and 1 differs.",
         "2 agree under the inferred reading “doubled”, and 0 under the reading “stated”",
-        "1 in Table 1: A misprint.",
+        "1 result in Table 1: A misprint.",
         "The data are made up.",
         "stages.html#printed",
     ] {

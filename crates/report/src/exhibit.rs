@@ -16,7 +16,7 @@ pub struct Exhibit {
     /// The table or the figure.
     pub content: Content,
     /// What a reader of these numbers must know.
-    pub warnings: Vec<Text>,
+    pub warnings: Warnings,
     /// What the marks in a table's cells refer to.
     pub footnotes: Vec<(String, Text)>,
     /// The stages that made it.
@@ -32,6 +32,24 @@ pub enum Content {
     Figure(Images),
     /// A figure that keeps its size and scrolls.
     Diagram(Images),
+}
+
+/// What a reader must know.
+#[derive(Clone, Debug, Default)]
+pub struct Warnings {
+    /// Always in sight.
+    pub shown: Vec<Text>,
+    /// Counted under those, and listed when the reader asks.
+    pub folded: Vec<Text>,
+}
+
+impl From<Vec<Text>> for Warnings {
+    fn from(shown: Vec<Text>) -> Self {
+        Self {
+            shown,
+            folded: Vec::new(),
+        }
+    }
 }
 
 /// A link within a report.
@@ -51,7 +69,7 @@ impl Exhibit {
             title: title.into(),
             description: Text::default(),
             content,
-            warnings: Vec::new(),
+            warnings: Warnings::default(),
             footnotes: Vec::new(),
             sources: Vec::new(),
         }

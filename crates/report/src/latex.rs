@@ -111,12 +111,10 @@ fn notes(exhibit: &Exhibit) -> String {
     };
     let mut notes = vec![exhibit.description.latex()];
     notes.extend(exhibit.footnotes.iter().map(footnote));
-    notes.extend(
-        exhibit
-            .warnings
-            .iter()
-            .map(|text| format!("\\emph{{Note:}} {}", text.latex())),
-    );
+    let mut warnings: Vec<String> = exhibit.warnings.shown.iter().map(Text::latex).collect();
+    let more = exhibit.warnings.folded.len();
+    warnings.extend((more > 0).then(|| format!("Further warnings in the report: {more}.")));
+    notes.extend((!warnings.is_empty()).then(|| format!("\\emph{{Note:}} {}", warnings.join(" "))));
     notes.retain(|note| !note.is_empty());
     match notes.is_empty() {
         true => String::new(),

@@ -15,7 +15,7 @@ pub mod page;
 pub mod table;
 mod text;
 
-pub use exhibit::{Content, Exhibit, Link, slug};
+pub use exhibit::{Content, Exhibit, Link, Warnings, slug};
 pub use text::Text;
 
 /// Changes whenever the source or the dependencies of this crate do.

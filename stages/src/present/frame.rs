@@ -10,6 +10,9 @@ pub const STAGE: &str = "stage";
 /// The key that says which of several columns or formulas a row holds.
 pub const COLUMN: &str = "column";
 
+/// The key that says which part of a table a row belongs to.
+pub const PART: &str = "part";
+
 /// The items without repeats, in order of first appearance.
 pub fn distinct<T: Clone + Eq + std::hash::Hash>(items: impl IntoIterator<Item = T>) -> Vec<T> {
     let mut seen = HashSet::new();

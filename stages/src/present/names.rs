@@ -5,6 +5,8 @@ use std::collections::{BTreeMap, HashMap};
 use engine::Produced;
 use report::Text;
 
+use super::frame::{COLUMN, PART, STAGE, distinct};
+
 /// The tool's own words that do not read well with spaces for underscores.
 const GLOSSARY: &[(&str, &str)] = &[
     ("std_error", "Std. error"),
@@ -28,7 +30,7 @@ const INITIALS: &[&str] = &[
 ];
 
 /// Labels under these keys are names that the user typed, and are shown as typed.
-const VERBATIM_KEYS: [&str; 3] = ["parameter", "item", super::frame::STAGE];
+const VERBATIM_KEYS: [&str; 3] = ["parameter", "item", STAGE];
 
 /// The user's labels, then the model's TeX names, then a readable form of the name itself.
 #[derive(Clone, Default)]
@@ -98,6 +100,10 @@ impl Names {
             .or_else(|| self.chosen(label))
         {
             text
+        } else if key == PART {
+            Text::new(label)
+        } else if key == COLUMN {
+            self.heading(label)
         } else if label.parse::<f64>().is_ok() {
             Text::literal(
                 &label
@@ -120,11 +126,31 @@ impl Names {
 
     /// A label that stands alone, so that a number needs its key: `T = 100`.
     pub fn phrase(&self, key: &str, label: &str) -> Text {
-        let is_bare = label.parse::<f64>().is_ok() || matches!(label, "true" | "false");
+        let is_bare =
+            key != PART && (label.parse::<f64>().is_ok() || matches!(label, "true" | "false"));
         match is_bare && !self.chosen.contains_key(&format!("{key}={label}")) {
             true => self.heading(key).then(" = ").then(self.label(key, label)),
             false => self.label(key, label),
         }
+    }
+
+    /// Each column's headings, from its labels under `keys`. A key with many numbers is named once,
+    /// over them all.
+    pub fn headings<S: AsRef<str>>(&self, keys: &[String], columns: &[Vec<S>]) -> Vec<Vec<Text>> {
+        const MOST_REPEATED: usize = 4;
+        let mut headings = vec![Vec::new(); columns.len()];
+        for (index, key) in keys.iter().enumerate() {
+            let labels = || columns.iter().map(|labels| labels[index].as_ref());
+            let is_spanned = labels().all(|label| label.parse::<f64>().is_ok())
+                && distinct(labels()).len() > MOST_REPEATED;
+            for (heading, label) in headings.iter_mut().zip(labels()) {
+                match is_spanned {
+                    true => heading.extend([self.heading(key), self.label(key, label)]),
+                    false => heading.push(self.phrase(key, label)),
+                }
+            }
+        }
+        headings
     }
 
     /// The phrases of several labels, with commas between them.

@@ -6,12 +6,11 @@ use engine::{Error, Result, Row, Table};
 use report::number;
 use report::table::{self, Cell};
 
-use super::frame::{self, COLUMN, STAGE};
+use super::frame::{self, COLUMN, PART, STAGE};
 use super::names::Names;
 use super::selection::unknown_key;
 use super::table::TableSettings;
 
-const PART: &str = "part";
 const MAX_CELLS: usize = 50_000;
 /// Columns of 0 and 1 that read better as words.
 const SWITCHES: [&str; 4] = ["converged", "chosen", "matched", "invertible"];
@@ -66,15 +65,9 @@ pub fn build(settings: &TableSettings, tables: &[&Table], names: &Names) -> Resu
         COLUMN | PART => report::Text::default(),
         key => names.heading(key),
     };
-    let heading = |labels: &Vec<&str>| {
-        let pairs = across.iter().zip(labels);
-        pairs
-            .map(|(key, label)| text(names, key, label, true))
-            .collect()
-    };
     let mut out = table::Table {
         stubs: down.iter().map(stub).collect(),
-        columns: columns.iter().map(heading).collect(),
+        columns: names.headings(&across, &columns),
         rows: Vec::new(),
     };
     for labels in &rows {
@@ -82,7 +75,7 @@ pub fn build(settings: &TableSettings, tables: &[&Table], names: &Names) -> Resu
         out.push(
             down.iter()
                 .zip(labels)
-                .map(|(key, label)| text(names, key, label, false))
+                .map(|(key, label)| names.label(key, label))
                 .collect(),
             columns
                 .iter()
@@ -91,15 +84,6 @@ pub fn build(settings: &TableSettings, tables: &[&Table], names: &Names) -> Resu
         );
     }
     Ok(out)
-}
-
-fn text(names: &Names, key: &str, label: &str, stands_alone: bool) -> report::Text {
-    match key {
-        PART => label.into(),
-        COLUMN => names.heading(label),
-        _ if stands_alone => names.phrase(key, label),
-        _ => names.label(key, label),
-    }
 }
 
 /// All parts' numbers with the columns `values` and `below`, and the keys that vary within a part.

@@ -38,8 +38,10 @@ pub(super) fn extents(panel: &Panel) -> (Extent, Extent) {
                 .into_iter()
                 .for_each(|value| y.include(value));
             if layer.mark == Mark::Bars {
-                x.widen(point.x - half_bar);
-                x.widen(point.x + half_bar);
+                // A lone bar would fill its panel.
+                let room = half_bar * if layer.points.len() == 1 { 5.0 } else { 1.0 };
+                x.widen(point.x - room);
+                x.widen(point.x + room);
                 y.widen(0.0);
             }
         }

@@ -2,8 +2,10 @@
 
 mod render;
 
+use std::collections::HashSet;
+
 use crate::latex::{self, Macros};
-use crate::{Exhibit, Link, Text};
+use crate::{Exhibit, Link, Text, Warnings};
 
 pub use render::RenderError;
 
@@ -55,7 +57,7 @@ pub enum Block {
     /// Running text.
     Paragraph(Text),
     /// Things that the reader must know.
-    Warnings(Vec<Text>),
+    Warnings(Warnings),
     /// A list with bullets.
     List(Vec<Text>),
     /// Links on one line, after a few words.
@@ -115,11 +117,14 @@ fn exhibits(blocks: &[Block]) -> Vec<&Exhibit> {
 impl Site {
     /// Each file's name and content.
     pub fn files(&self) -> Result<Vec<(String, Vec<u8>)>, RenderError> {
-        let exhibits: Vec<_> = self
+        let mut exhibits: Vec<_> = self
             .pages
             .iter()
             .flat_map(|page| exhibits(&page.blocks))
             .collect();
+        // An exhibit can stand on two pages.
+        let mut names = HashSet::new();
+        exhibits.retain(|exhibit| names.insert(&exhibit.name));
         let mut texts = render::pages(self)?;
         texts.push((latex::MACROS_FILE.to_owned(), self.macros.file()));
         let document = latex::document(&self.title, &exhibits, &self.macros);

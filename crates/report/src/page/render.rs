@@ -3,7 +3,7 @@
 use minijinja::{Environment, Value, context};
 
 use super::{Block, Fill, Page, Share, Site};
-use crate::{Content, Exhibit, Link, Text, number};
+use crate::{Content, Exhibit, Link, Text, Warnings, number};
 
 /// A page could not be written.
 #[derive(Debug, thiserror::Error)]
@@ -47,6 +47,10 @@ fn link(link: &Link) -> Value {
     context! { text => html(&link.text), target => &link.target }
 }
 
+fn warnings(warnings: &Warnings) -> Value {
+    context! { shown => list(&warnings.shown, html), folded => list(&warnings.folded, html) }
+}
+
 fn contents(page: &Page) -> Value {
     let entry = |block: &Block| match block {
         Block::Section { id, title } => Some(context! { id, title => html(title), top => true }),
@@ -63,7 +67,7 @@ fn block(this: &Block) -> Value {
         Block::Heading { id, title } => context! { kind => "heading", id, title => html(title) },
         Block::Contents => context! { kind => "contents" },
         Block::Paragraph(text) => context! { kind => "paragraph", text => html(text) },
-        Block::Warnings(texts) => context! { kind => "warnings", texts => list(texts, html) },
+        Block::Warnings(it) => context! { kind => "warnings", warnings => warnings(it) },
         Block::List(texts) => context! { kind => "list", texts => list(texts, html) },
         Block::Links(text, links) => {
             context! { kind => "links", text => html(text), links => list(links, link) }
@@ -107,7 +111,7 @@ fn exhibit(exhibit: &Exhibit) -> Value {
         alt => exhibit.title.to_string(),
         description => html(&exhibit.description),
         content,
-        warnings => list(&exhibit.warnings, html),
+        warnings => warnings(&exhibit.warnings),
         footnotes => list(&exhibit.footnotes, |(mark, text)| context! { mark, text => html(text) }),
         sources => list(&exhibit.sources, link),
     }

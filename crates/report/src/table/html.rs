@@ -121,6 +121,7 @@ impl Tone {
             Self::Plain => "",
             Self::Quoted => "quoted",
             Self::Alert => "alert",
+            Self::Aside => "aside",
             Self::Qualified => "qualified",
             Self::Prose => "prose",
         }

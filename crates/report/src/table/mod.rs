@@ -56,6 +56,8 @@ pub enum Tone {
     Quoted,
     /// A number that needs attention: bold.
     Alert,
+    /// A number that needs attention but counts for less: bold and grey.
+    Aside,
     /// A number that holds only under a condition: italic.
     Qualified,
     /// Words, which are set flush left and may run over several lines.

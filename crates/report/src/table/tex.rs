@@ -5,7 +5,7 @@ use crate::Text;
 use crate::text::escape;
 
 /// Lines of a table that fit on a page with its caption and notes.
-const LINES_PER_PAGE: usize = 36;
+const LINES_PER_PAGE: usize = 42;
 /// A column of words is wrapped if one of its cells has more characters than this.
 const LONGEST_UNWRAPPED: usize = 40;
 
@@ -102,7 +102,7 @@ fn line(entries: impl Iterator<Item = String>) -> String {
 impl Cell {
     fn tex(&self) -> String {
         let text = match self.tone {
-            Tone::Alert => format!("\\textbf{{{}}}", self.text.latex()),
+            Tone::Alert | Tone::Aside => format!("\\textbf{{{}}}", self.text.latex()),
             Tone::Qualified => format!("\\textit{{{}}}", self.text.latex()),
             _ => self.text.latex(),
         };

@@ -70,22 +70,19 @@ pub fn build(settings: &FigureSettings, tables: &[&Table], names: &Names) -> Res
                     .extend(layer.lines(&keys, &labels, &categories, names));
             }
             panel.layers.retain(|layer| layer.is_visible());
+            let labels = panel.layers.iter().map(|layer| layer.label.clone());
+            legend = frame::distinct(legend.into_iter().chain(labels));
+            if legend.len() > MAX_LINES {
+                return Err(too_many(legend.len(), "or more lines", MAX_LINES));
+            }
             for layer in &mut panel.layers {
-                layer.style = legend
-                    .iter()
-                    .position(|it| *it == layer.label)
-                    .unwrap_or_else(|| {
-                        legend.push(layer.label.clone());
-                        legend.len() - 1
-                    });
+                layer.style = legend.iter().position(|it| *it == layer.label).unwrap_or(0);
             }
             panel.rules = rules(settings, &panel);
             panels.push(panel);
         }
     }
-    if legend.len() > MAX_LINES {
-        return Err(too_many(legend.len(), "lines", MAX_LINES));
-    }
+
     if !is_grid && panels.iter().any(|panel| !panel.layers.is_empty()) {
         panels.retain(|panel| !panel.layers.is_empty());
     }
@@ -172,7 +169,9 @@ fn axes(
     );
     let y_label = match (&drawn[..], &statistics[..]) {
         _ if first.is_histogram() => Text::new("Share"),
-        (["value"], [statistic]) => names.heading(statistic),
+        (["value"], [statistic]) if !panel_keys.iter().any(|key| key == "statistic") => {
+            names.heading(statistic)
+        }
         ([column], _) if *column != "value" && !panel_keys.iter().any(|key| key == COLUMN) => {
             names.heading(column)
         }

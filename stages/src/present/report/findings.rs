@@ -3,7 +3,7 @@
 use report::number::count;
 use report::page::{Block, Fill, Share};
 use report::table::{self, Table};
-use report::{Content, Exhibit, Link, Text};
+use report::{Content, Exhibit, Link, Text, Warnings};
 
 use super::pages::section;
 use super::papers::{Paper, Printed, in_tables};
@@ -47,10 +47,11 @@ pub fn overview(project: &Project<'_>, papers: &[Paper<'_>]) -> Vec<Block> {
             .map(|it| (it.short_title.clone(), it.page.clone(), it.tally()))
             .collect();
         rows.push(("All".into(), String::new(), total));
-        let stages = papers
+        let scorecards = project
+            .groups
             .iter()
-            .flat_map(|paper| &paper.tables)
-            .map(|printed| printed.stage);
+            .filter(|group| group.node().kind() == "scorecard");
+        let stages = scorecards.map(|group| group.name());
         let exhibit = tallies(
             "findings_counts".to_owned(),
             "Printed results, by paper",
@@ -87,14 +88,7 @@ pub fn overview(project: &Project<'_>, papers: &[Paper<'_>]) -> Vec<Block> {
             id: format!("findings_{}", paper.slug),
             title: paper.title.clone(),
         });
-        blocks.extend(brief(paper));
-        let stages = paper
-            .tables
-            .iter()
-            .flat_map(|printed| project.nodes_named(printed.stage));
-        blocks.push(Block::Warnings(warnings::caveats(
-            &project.upstream(stages),
-        )));
+        blocks.extend(brief(project, paper));
         if paper.chapter > 0 {
             let link = Link {
                 text: "the tables and figures".into(),
@@ -107,7 +101,7 @@ pub fn overview(project: &Project<'_>, papers: &[Paper<'_>]) -> Vec<Block> {
 }
 
 /// The opening of a paper's own page.
-pub fn details(paper: &Paper<'_>) -> Vec<Block> {
+pub fn details(project: &Project<'_>, paper: &Paper<'_>) -> Vec<Block> {
     let row = |printed: &Printed<'_>| {
         (
             super::printed::title(printed.table),
@@ -116,7 +110,7 @@ pub fn details(paper: &Paper<'_>) -> Vec<Block> {
         )
     };
     let rows = paper.tables.iter().map(row).collect();
-    let mut blocks = brief(paper);
+    let mut blocks = brief(project, paper);
     blocks.push(
         tallies(
             format!("{}_counts", paper.slug),
@@ -129,7 +123,7 @@ pub fn details(paper: &Paper<'_>) -> Vec<Block> {
     blocks
 }
 
-fn brief(paper: &Paper<'_>) -> Vec<Block> {
+fn brief(project: &Project<'_>, paper: &Paper<'_>) -> Vec<Block> {
     let tally = paper.tally();
     let share = |count, label: &str, fill| Share {
         label: label.into(),
@@ -170,11 +164,7 @@ fn brief(paper: &Paper<'_>) -> Vec<Block> {
                 .into(),
             );
         }
-        let rare = reasons.split_off(if reasons.len() > MOST_REASONS + 1 {
-            MOST_REASONS
-        } else {
-            reasons.len()
-        });
+        let rare = rarer(&mut reasons);
         if !reasons.is_empty() {
             blocks.extend([Block::Paragraph(opening.into()), Block::List(reasons)]);
         }
@@ -185,10 +175,24 @@ fn brief(paper: &Paper<'_>) -> Vec<Block> {
             ));
         }
     }
-    blocks.push(Block::Warnings(
-        paper.counted_texts(|cell| cell.caveats.iter().collect()),
-    ));
+    let stages = paper
+        .tables
+        .iter()
+        .flat_map(|printed| project.nodes_named(printed.stage));
+    let of_cells = paper.counted_texts(|cell| cell.caveats.iter().collect());
+    let mut shown = [of_cells, warnings::caveats(&project.upstream(stages))].concat();
+    let folded = rarer(&mut shown);
+    blocks.push(Block::Warnings(Warnings { shown, folded }));
     blocks
+}
+
+/// Takes from a long list what is to be folded away, which is never just one line.
+fn rarer(lines: &mut Vec<Text>) -> Vec<Text> {
+    lines.split_off(if lines.len() > MOST_REASONS + 1 {
+        MOST_REASONS
+    } else {
+        lines.len()
+    })
 }
 
 /// For each inferred reading, how many results agree under it and how many under the other.
@@ -277,7 +281,8 @@ fn tallies(name: String, title: &str, what: &str, rows: Vec<(Text, String, Tally
     let has_readings = rows
         .iter()
         .any(|(_, _, it)| it.agrees_only_under_reading + it.other_cells > 0);
-    let columns: [(&[&str], fn(&Tally) -> usize, bool); 8] = [
+    type Count = fn(&Tally) -> usize;
+    let columns: [(&[&str], Count, bool); 8] = [
         (&["Printed"], |it| it.cells, true),
         (&["Agree"], |it| it.agrees, !has_readings),
         (
@@ -321,7 +326,8 @@ fn tallies(name: String, title: &str, what: &str, rows: Vec<(Text, String, Tally
     }
     let description = match has_readings {
         true => {
-            "Where a result was computed under two readings, the one that the authors evidently \
+            "“Only if inferred” counts those that agree only under an inferred reading. \
+                 Where a result was computed under two readings, the one that the authors evidently \
                  ran counts in the first columns, and the other is counted apart in the last two."
         }
         false => "",

@@ -11,12 +11,13 @@ use super::{findings, printed, provenance, results, summary, warnings};
 use crate::present::figure::Drawing;
 use crate::present::table::LaidOut;
 
-/// On a page with more results than this, or with printed tables, each stage's are folded away.
-const MOST_UNFOLDED: usize = 12;
+/// A page with more results than this shows only the first few unfolded.
+const MOST_UNFOLDED: usize = 8;
+const FIRST_FEW: usize = 3;
 
 pub fn site(project: &Project<'_>) -> Result<Site> {
     let papers = papers::of(project);
-    let mut pages = vec![front_page(project, &papers)?];
+    let mut pages = Vec::new();
     for (index, chapter) in project.chapters.iter().enumerate().skip(1) {
         let mut blocks = paragraph(&chapter.description);
         blocks.push(Block::Contents);
@@ -34,6 +35,7 @@ pub fn site(project: &Project<'_>) -> Result<Site> {
             blocks,
         });
     }
+    pages.insert(0, front_page(project, &papers, &pages)?);
     for index in 0..project.chapters.len() {
         pages.push(provenance::page(project, index)?);
     }
@@ -53,7 +55,7 @@ pub fn site(project: &Project<'_>) -> Result<Site> {
         );
         pages.iter_mut().for_each(|page| {
             page.blocks
-                .insert(0, Block::Warnings(vec![Text::new(&warning)]))
+                .insert(0, Block::Warnings(vec![Text::new(&warning)].into()))
         });
     }
     Ok(Site {
@@ -94,7 +96,8 @@ pub fn menu_entry(project: &Project<'_>, chapter: usize) -> Text {
     }
 }
 
-fn front_page(project: &Project<'_>, papers: &[Paper<'_>]) -> Result<Page> {
+/// `others` are the pages of the included folders.
+fn front_page(project: &Project<'_>, papers: &[Paper<'_>], others: &[Page]) -> Result<Page> {
     let mut blocks = paragraph(&project.description);
     blocks.extend(findings::overview(project, papers));
     let unreplicated =
@@ -103,10 +106,12 @@ fn front_page(project: &Project<'_>, papers: &[Paper<'_>]) -> Result<Page> {
         let chapter = &project.chapters[index];
         blocks.push(section(&chapter.slug, chapter.title.clone()));
         blocks.extend(paragraph(&chapter.description));
+        let is_figure = |block: &&Block| matches!(block, Block::Exhibit(it) if matches!(it.content, Content::Figure(_)));
+        blocks.extend(others[index - 1].blocks.iter().find(is_figure).cloned());
         blocks.push(Block::Links(
             "See".into(),
             vec![Link {
-                text: "the results".into(),
+                text: "all its results".into(),
                 target: chapter.file(),
             }],
         ));
@@ -165,7 +170,10 @@ fn body(project: &Project<'_>, chapter: usize, papers: &[Paper<'_>]) -> Result<V
         add(
             "results_found",
             "What was found",
-            papers.iter().flat_map(|it| findings::details(it)).collect(),
+            papers
+                .iter()
+                .flat_map(|it| findings::details(project, it))
+                .collect(),
         );
     }
     let chosen = groups
@@ -187,10 +195,14 @@ fn body(project: &Project<'_>, chapter: usize, papers: &[Paper<'_>]) -> Result<V
 
     groups.retain(|group| results::is_shown(group));
     groups.sort_by_key(|group| (group.rank, results::precedence(group)));
-    let is_folded = !papers.is_empty() || groups.len() > MOST_UNFOLDED;
-    let shown = |group: &&Group<'_>| {
+    let unfolded = match groups.len() {
+        _ if chapter > 0 && !papers.is_empty() => 0,
+        count @ ..=MOST_UNFOLDED => count,
+        _ => FIRST_FEW,
+    };
+    let shown = |(index, group): (usize, &&Group<'_>)| {
         let (title, mut blocks) = (results::heading(group), results::of(project, group)?);
-        if is_folded {
+        if index >= unfolded {
             return Ok(vec![Block::Folded(title, blocks)]);
         }
         blocks.insert(
@@ -202,7 +214,11 @@ fn body(project: &Project<'_>, chapter: usize, papers: &[Paper<'_>]) -> Result<V
         );
         Ok(blocks)
     };
-    let results: Vec<Vec<Block>> = groups.iter().map(shown).collect::<Result<_>>()?;
+    let results: Vec<Vec<Block>> = groups
+        .iter()
+        .enumerate()
+        .map(shown)
+        .collect::<Result<_>>()?;
     add(
         "results",
         "Results of each stage",

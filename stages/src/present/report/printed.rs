@@ -38,9 +38,11 @@ pub fn exhibits(project: &Project<'_>, paper: &Paper<'_>) -> Vec<Exhibit> {
             .iter()
             .flat_map(|stage| project.nodes_named(stage));
         let caveats = general.into_iter().chain(own_caveats).map(sentence);
+        let mut warnings = warnings::bearing_on(project, behind);
+        warnings.shown = distinct(caveats.chain(warnings.shown));
         Exhibit {
             description: description(table),
-            warnings: distinct(caveats.chain(warnings::bearing_on(project, behind))),
+            warnings,
             footnotes: notes
                 .iter()
                 .enumerate()
@@ -177,10 +179,8 @@ fn layout(printed: &PrintedTable, notes: &[&str], names: &Names) -> Table {
             .any(|cell| is_in(cell) && cell.other.is_some());
         &[Side::Paper, Side::Ours, Side::Other][..2 + usize::from(has_other)]
     };
-    let heading = |column: usize| -> Vec<Text> {
-        let pairs = printed.across.iter().zip(&printed.columns[column]);
-        pairs.map(|(key, label)| names.phrase(key, label)).collect()
-    };
+    let headings = names.headings(&printed.across, &printed.columns);
+    let heading = |column: usize| headings[column].clone();
     let labels = |row: usize| -> Vec<Text> {
         printed
             .down
@@ -254,7 +254,7 @@ fn shown(cell: &Cell, side: Side, notes: &[&str]) -> table::Cell {
             ..table::Cell::number(cell.entry.value, Text::literal(&printed.replace('-', "−")))
         },
         (Side::Ours, _) => {
-            let mut ours = finding(&cell.ours, printed);
+            let mut ours = finding(&cell.ours, printed, Tone::Alert);
             if Tally::of([cell]).agrees_only_under_reading > 0 {
                 ours.tone = Tone::Qualified;
             }
@@ -265,13 +265,13 @@ fn shown(cell: &Cell, side: Side, notes: &[&str]) -> table::Cell {
         }
         (Side::Other, other) => other
             .as_ref()
-            .map(|other| finding(other, printed))
+            .map(|other| finding(other, printed, Tone::Aside))
             .unwrap_or_default(),
     }
 }
 
 /// Our number, with as many decimals as the printed one.
-fn finding(finding: &Finding, printed: &str) -> table::Cell {
+fn finding(finding: &Finding, printed: &str, if_differing: Tone) -> table::Cell {
     let decimals = printed.split_once('.').map(|(_, digits)| digits);
     let text = match decimals.filter(|digits| digits.bytes().all(|it| it.is_ascii_digit())) {
         _ if finding.value.is_nan() => "–".into(),
@@ -281,7 +281,7 @@ fn finding(finding: &Finding, printed: &str) -> table::Cell {
     let verdict = finding.verdict.name().replace('_', " ");
     table::Cell {
         tone: if finding.verdict == Verdict::Differs {
-            Tone::Alert
+            if_differing
         } else {
             Tone::Plain
         },

@@ -6,6 +6,7 @@ use engine::{Error, Node, Outcome, Overview, Result, StageView, Table};
 use report::{Link, Text, slug};
 
 use super::ReportSettings;
+use crate::kinds::compare::Comparison;
 use crate::present::frame;
 use crate::present::names::Names;
 use crate::present::selection::{self, Variant};
@@ -239,10 +240,17 @@ impl<'a> Project<'a> {
     /// The TeX names of the models behind a chapter, and the labels of its figures and tables.
     fn names(&self, chapter: usize, settings: &ReportSettings) -> Names {
         let mut names = Names::default();
-        let views = self
-            .in_chapter(chapter)
-            .flat_map(|group| &group.views)
-            .map(|view| view.node);
+        let is_of_paper = |group: &Group<'_>| {
+            let comparisons = group.outcomes::<Comparison>();
+            comparisons
+                .iter()
+                .any(|(_, it)| it.paper == self.chapters[chapter].prefix)
+        };
+        let groups = self
+            .groups
+            .iter()
+            .filter(|group| group.chapter == chapter || is_of_paper(group));
+        let views = groups.flat_map(|group| &group.views).map(|view| view.node);
         let behind = self.upstream(views);
         behind
             .iter()

@@ -233,13 +233,10 @@ fn describe(project: &Project<'_>, group: &Group<'_>) -> Vec<Block> {
             Vec::new(),
         ));
     }
-    blocks.push(Block::Warnings(
-        [
-            warnings::caveats(&group.views),
-            warnings::merged(&group.views),
-        ]
-        .concat(),
-    ));
+    blocks.push(Block::Warnings(warnings::folded(
+        warnings::caveats(&group.views),
+        warnings::merged(&group.views),
+    )));
     let settings = settings(group);
     match settings.lines().count() {
         0 => {}

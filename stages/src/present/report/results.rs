@@ -23,13 +23,11 @@ const MOST_COLUMNS: usize = 14;
 /// The tables that say most, in the order in which their stages are shown. Others are folded away.
 const MAIN_TABLES: [&str; 3] = ["estimates", "summary", "irf"];
 
-/// Whether a stage has a result that no other part of the report shows.
+/// Whether a stage has a result that no other part of the report shows. One simulated sample says
+/// nothing.
 pub fn is_shown(group: &Group<'_>) -> bool {
-    let is_shown_elsewhere = matches!(
-        group.node().kind(),
-        "figure" | "table" | "compare" | "scorecard"
-    );
-    !is_shown_elsewhere && !group.table_names().is_empty()
+    let left_out = ["figure", "table", "compare", "scorecard", "simulate"];
+    !left_out.contains(&group.node().kind()) && !group.table_names().is_empty()
 }
 
 /// Estimates come first and data last.
@@ -49,7 +47,7 @@ pub fn heading(group: &Group<'_>) -> Text {
         "var" => "VAR",
         "ingest" => "data as read",
         "transform" => "series",
-        "simulate" => "simulated sample",
+
         "omde" | "mde" => "minimum distance",
         "pmd" => "projection minimum distance",
         "gmm" => "GMM",
@@ -139,19 +137,15 @@ pub fn of(project: &Project<'_>, group: &Group<'_>) -> Result<Vec<Block>> {
             Vec::new(),
         ));
     }
-    // Beside every exhibit of a stage they would drown the page: they follow the first.
-    let warnings = Block::Warnings(warnings::bearing_on(
-        project,
-        group.views.iter().map(|view| view.node),
-    ));
-    match (
-        blocks
-            .iter_mut()
-            .find(|block| matches!(block, Block::Exhibit(_))),
-        warnings,
-    ) {
-        (Some(Block::Exhibit(first)), Block::Warnings(warnings)) => first.warnings = warnings,
-        (_, warnings) => blocks.insert(0, warnings),
+    // Each exhibit has the caveats. The warnings would drown the page: the first has
+    // those, and the table of the fit.
+    let warnings = warnings::bearing_on(project, group.views.iter().map(|view| view.node));
+    match blocks
+        .iter_mut()
+        .find(|block| matches!(block, Block::Exhibit(_)))
+    {
+        Some(Block::Exhibit(first)) => first.warnings = warnings,
+        _ => blocks.insert(0, Block::Warnings(warnings)),
     }
     Ok(blocks)
 }
@@ -358,7 +352,16 @@ impl Results<'_> {
 
     fn exhibit(&self, part: &str, title: Text, content: Content) -> Exhibit {
         let name = format!("{}_{}", self.group.slug, report::slug(part));
+        let behind = self
+            .project
+            .upstream(self.group.views.iter().map(|view| view.node));
+        let own = if part == "fit" {
+            warnings::merged(&self.group.views)
+        } else {
+            Vec::new()
+        };
         Exhibit {
+            warnings: warnings::folded(warnings::caveats(&behind), own),
             sources: self.project.links([self.group.name()]),
             ..Exhibit::new(name, title, content)
         }

@@ -25,7 +25,11 @@ pub fn of(project: &Project<'_>, groups: &[&Group<'_>]) -> Vec<Block> {
         let variants = group.having("fit");
         if variants.len() > MOST_TOLD {
             let fits = group.gather("fit").unwrap_or_default();
-            lines.push(Text::code(group.name()).then(": ").then(of_many(&fits)));
+            lines.push(
+                name(group, Text::default())
+                    .then(" — ")
+                    .then(of_many(&fits)),
+            );
             continue;
         }
         for (node, produced) in variants {
@@ -34,7 +38,14 @@ pub fn of(project: &Project<'_>, groups: &[&Group<'_>]) -> Vec<Block> {
                 .rows()
                 .next()
                 .map(|row| of_one(row, node.kind() == "select"));
-            lines.extend(text.map(|text| Text::code(node.name()).then(": ").then(text)));
+            lines.extend(text.map(|text| {
+                name(
+                    group,
+                    group.case(node, &project.chapters[group.chapter].names),
+                )
+                .then(" — ")
+                .then(text)
+            }));
         }
     }
     for group in groups
@@ -42,7 +53,9 @@ pub fn of(project: &Project<'_>, groups: &[&Group<'_>]) -> Vec<Block> {
         .filter(|group| group.node().kind() == "monte_carlo")
     {
         let summary = group.gather("summary").unwrap_or_default();
-        lines.extend(coverage(&summary).map(|text| Text::code(group.name()).then(": ").then(text)));
+        lines.extend(
+            coverage(&summary).map(|text| name(group, Text::default()).then(" — ").then(text)),
+        );
     }
     if lines.is_empty() {
         return Vec::new();
@@ -55,6 +68,17 @@ pub fn of(project: &Project<'_>, groups: &[&Group<'_>]) -> Vec<Block> {
         Block::List(lines),
         Block::Warnings(warnings::bearing_on(project, nodes)),
     ]
+}
+
+/// A stage's title or name, with the case in brackets.
+fn name(group: &Group<'_>, case: Text) -> Text {
+    let title = group.node().labels().title.as_deref();
+    let name = title.map_or_else(|| Text::code(group.name()), Text::new);
+    if case.is_empty() {
+        name
+    } else {
+        name.then(" (").then(case).then(")")
+    }
 }
 
 fn of_one(fit: Row<'_>, is_choice: bool) -> Text {
@@ -88,24 +112,6 @@ fn of_one(fit: Row<'_>, is_choice: bool) -> Text {
         if let Some(value) = value(name) {
             text = text.then(words).then(number::natural(value)).then(".");
         }
-    }
-    if let [Some(statistic), Some(degrees), Some(p)] =
-        ["j_statistic", "j_df", "j_p_value"].map(value)
-    {
-        let p = if p < 0.001 {
-            "below 0.001.".to_owned()
-        } else {
-            format!("of {p:.3}.")
-        };
-        let degrees = format!(
-            " on {} of freedom, with a $p$-value ",
-            counted(degrees as usize, "degree")
-        );
-        text = text
-            .then(" $J$ is ")
-            .then(number::natural(statistic))
-            .then(degrees)
-            .then(p);
     }
     text
 }

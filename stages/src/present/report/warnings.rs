@@ -3,28 +3,51 @@
 use std::collections::HashMap;
 
 use engine::{Node, StageView};
-use report::Text;
+use report::{Text, Warnings};
 
 use super::project::Project;
 use super::{counted, sentence};
 use crate::present::frame;
 
-/// Warnings beyond these are counted, and listed with the stages' settings.
-const MOST_SHOWN: usize = 6;
+/// The characters of warnings that stay in sight under one exhibit. The rest are folded away.
+const ROOM: usize = 420;
+/// Words of the warnings that say that a number is no proper estimate. These come first.
+const GRAVE: [&str; 3] = ["converge", "failed", "on a bound"];
 
 /// What the reader of numbers from `nodes` must know, about them and all that they follow from.
 pub fn bearing_on<'a>(
     project: &Project<'a>,
     nodes: impl IntoIterator<Item = &'a Node>,
-) -> Vec<Text> {
+) -> Warnings {
     let views = project.upstream(nodes);
-    let mut warnings = merged(&views);
-    if warnings.len() > MOST_SHOWN + 1 {
-        let more = counted(warnings.len() - MOST_SHOWN, "more warning");
-        warnings.truncate(MOST_SHOWN);
-        warnings.push(format!("{more} can be found through the links to the stages.").into());
+    folded(caveats(&views), merged(&views))
+}
+
+/// Shows all `caveats`, and the gravest of `warnings` as far as there is room.
+pub fn folded(caveats: Vec<Text>, mut warnings: Vec<Text>) -> Warnings {
+    warnings.sort_by_cached_key(|warning| {
+        let words = warning.to_string().to_lowercase();
+        // What a study passes on from its first sample says less than its counts over all.
+        (
+            words.contains(" warns: "),
+            !GRAVE.iter().any(|grave| words.contains(grave)),
+        )
+    });
+    let mut used = 0;
+    let fitting = warnings.iter().take_while(|warning| {
+        used += warning.to_string().len();
+        used <= ROOM
+    });
+    let shown = fitting.count().max(1);
+    let folded = warnings.split_off(if shown + 1 < warnings.len() {
+        shown
+    } else {
+        warnings.len()
+    });
+    Warnings {
+        shown: [caveats, warnings].concat(),
+        folded,
     }
-    [caveats(&views), warnings].concat()
 }
 
 /// The user's own caveats, each once.
