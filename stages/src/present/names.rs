@@ -1,6 +1,6 @@
 //! What keys, labels and columns are called when they are shown.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, HashMap, HashSet};
 
 use engine::Produced;
 use report::Text;
@@ -30,7 +30,20 @@ const INITIALS: &[&str] = &[
 ];
 
 /// Labels under these keys are names that the user typed, and are shown as typed.
-const VERBATIM_KEYS: [&str; 3] = ["parameter", "item", STAGE];
+const VERBATIM_KEYS: [&str; 10] = [
+    "parameter",
+    "other",
+    "item",
+    "variable",
+    "lagged",
+    "shock",
+    "equation",
+    "term",
+    "name",
+    STAGE,
+];
+/// So are the columns of these tables.
+const VERBATIM_TABLES: [&str; 3] = ["series", "shocks", "trace"];
 
 /// The user's labels, then the model's TeX names, then a readable form of the name itself.
 #[derive(Clone, Default)]
@@ -38,6 +51,7 @@ pub struct Names {
     chosen: BTreeMap<String, Text>,
     symbols: HashMap<String, Text>,
     meanings: HashMap<String, Text>,
+    verbatim: HashSet<String>,
 }
 
 impl Names {
@@ -61,8 +75,14 @@ impl Names {
         }
     }
 
-    /// Takes in a result's `parameters` table. Names that are known already stay.
+    /// Takes in a result's `parameters` table and series. Names that are known already stay.
     pub fn learn(&mut self, produced: &Produced) {
+        for table in VERBATIM_TABLES
+            .iter()
+            .filter_map(|name| produced.outcome.table(name))
+        {
+            self.verbatim.extend(table.value_names().iter().cloned());
+        }
         let Some(table) = produced.outcome.table("parameters") else {
             return;
         };
@@ -89,8 +109,12 @@ impl Names {
 
     /// A key or a column, as a heading.
     pub fn heading(&self, name: &str) -> Text {
-        self.chosen(name)
-            .unwrap_or_else(|| self.word(name).capitalised())
+        let is_formula = name.contains(['(', '*', '/', '+', '`']);
+        match self.chosen(name) {
+            Some(text) => text,
+            None if is_formula || self.verbatim.contains(name) => self.as_typed(name),
+            None => self.word(name).capitalised(),
+        }
     }
 
     /// A label where its key is named nearby, as under a heading.
@@ -111,12 +135,7 @@ impl Names {
                     .map_or(label.to_owned(), |it| format!("−{it}")),
             )
         } else if VERBATIM_KEYS.contains(&key) {
-            let symbol = self
-                .symbols
-                .get(label)
-                .cloned()
-                .or_else(|| Text::greek(label));
-            symbol.unwrap_or_else(|| Text::literal(label))
+            self.as_typed(label)
         } else if label.chars().count() <= 2 && !INITIALS.contains(&label) && label != "se" {
             Text::greek(label).unwrap_or_else(|| Text::literal(label))
         } else {
@@ -167,6 +186,15 @@ impl Names {
         self.chosen.get(name).cloned()
     }
 
+    fn as_typed(&self, name: &str) -> Text {
+        let symbol = self
+            .symbols
+            .get(name)
+            .cloned()
+            .or_else(|| Text::greek(name));
+        symbol.unwrap_or_else(|| Text::literal(name))
+    }
+
     fn word(&self, name: &str) -> Text {
         if let Some((_, text)) = GLOSSARY.iter().find(|(word, _)| *word == name) {
             return Text::new(text);
@@ -205,6 +233,7 @@ mod tests {
         ];
         let shown = pairs.map(|(key, label)| names.phrase(key, label).to_string());
         assert_eq!(shown, ["VAR(2)", "Lags = 4", "ρ_a", "my_cost"]);
+        assert_eq!(names.label("variable", "co_1").to_string(), "co_1");
         assert_eq!(names.heading("relative_rmse").to_string(), "Relative RMSE");
     }
 }

@@ -108,5 +108,5 @@ fn png(tree: &Tree) -> Result<Vec<u8>, ExportError> {
         Transform::from_scale(scale, scale),
         &mut pixmap.as_mut(),
     );
-    pixmap.encode_png().map_err(failed("PNG"))
+    super::raster::encode(&pixmap, scale * CSS_DPI).map_err(failed("PNG"))
 }

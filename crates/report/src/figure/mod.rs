@@ -7,6 +7,7 @@ mod legend;
 mod marks;
 mod palette;
 mod path;
+mod raster;
 
 use serde::{Deserialize, Serialize};
 

@@ -5,7 +5,7 @@ use report::figure::Figure;
 
 use crate::present::chart;
 use crate::present::figure::{FigureSettings, LayerSettings, Mark};
-use crate::present::frame::{self, COLUMN};
+use crate::present::frame::{self, COLUMN, STAGE};
 use crate::present::names::Names;
 use crate::present::selection::Words;
 
@@ -194,13 +194,23 @@ pub fn frequencies(table: &Table, names: &Names) -> Option<Drawn> {
         [statistic] if statistic != "frequency" => names.heading(statistic).to_string(),
         _ => "Outcome".to_owned(),
     };
+    let x_label = match frame::levels(table, STAGE)[..] {
+        [stage] => format!("{x_label}, as found by `{stage}`"),
+        _ => x_label,
+    };
     let settings = FigureSettings {
         mark: Some(Mark::Bars),
         y_label: Some("Share of the samples".to_owned()),
         ..panels(&varying, "outcome", &x_label)
     };
-    drawn("Frequencies", "", &settings, &[table], names)
-        .filter(|it| it.figure.panels.len() <= MOST_PANELS)
+    drawn(
+        "How often each outcome occurred",
+        "",
+        &settings,
+        &[table],
+        names,
+    )
+    .filter(|it| it.figure.panels.len() <= MOST_PANELS)
 }
 
 /// A study's statistics along its longest key of numbers, with a row of panels for each.
@@ -319,10 +329,7 @@ fn responses(table: &Table, periods: &str) -> FigureSettings {
     match frame::levels(table, "shock")[..] {
         [shock] => {
             settings.panels = Words::of(&["variable"]);
-            settings.x_label = Some(format!(
-                "{periods} after the {} shock",
-                shock.replace('_', " ")
-            ));
+            settings.x_label = Some(format!("{periods} after the {shock} shock"));
         }
         _ => (settings.rows, settings.columns) = (Words::of(&["variable"]), Words::of(&["shock"])),
     }

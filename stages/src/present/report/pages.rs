@@ -12,7 +12,7 @@ use crate::present::figure::Drawing;
 use crate::present::table::LaidOut;
 
 /// A page with more results than this shows only the first few unfolded.
-const MOST_UNFOLDED: usize = 8;
+const MOST_UNFOLDED: usize = 10;
 const FIRST_FEW: usize = 3;
 
 pub fn site(project: &Project<'_>) -> Result<Site> {

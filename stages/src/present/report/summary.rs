@@ -52,9 +52,8 @@ pub fn of(project: &Project<'_>, groups: &[&Group<'_>]) -> Vec<Block> {
         .iter()
         .filter(|group| group.node().kind() == "monte_carlo")
     {
-        let summary = group.gather("summary").unwrap_or_default();
         lines.extend(
-            coverage(&summary).map(|text| name(group, Text::default()).then(" — ").then(text)),
+            coverage(group).map(|text| name(group, Text::default()).then(" — ").then(text)),
         );
     }
     if lines.is_empty() {
@@ -128,21 +127,33 @@ fn of_many(fits: &Table) -> String {
     format!("{}.", listed(&parts))
 }
 
-/// The range of a study's coverage rates.
-fn coverage(summary: &Table) -> Option<String> {
-    let rows = summary
-        .rows()
-        .filter(|row| row.key("statistic") == Some("coverage"));
-    let rates: Vec<f64> = rows
-        .filter_map(|row| row.value("value"))
-        .filter(|rate| rate.is_finite())
-        .collect();
-    let ends = [
-        rates.iter().copied().reduce(f64::min)?,
-        rates.iter().copied().reduce(f64::max)?,
-    ];
-    let ends = frame::distinct(ends.map(|rate| format!("{:.0}%", 100.0 * rate))).join(" to ");
+/// The range of a study's coverage rates, with the nominal one if all its stages share it.
+fn coverage(group: &Group<'_>) -> Option<String> {
+    let summary = group.gather("summary").ok()?;
+    let column = |name: &str| -> Vec<f64> {
+        let rows = summary
+            .rows()
+            .filter(|row| row.key("statistic") == Some("coverage"));
+        rows.filter_map(|row| row.value(name))
+            .filter(|value| value.is_finite())
+            .collect()
+    };
+    let range = |values: Vec<f64>, show: fn(f64) -> String| {
+        let ends = [f64::min, f64::max].map(|pick| values.iter().copied().reduce(pick));
+        Some(frame::distinct([show(ends[0]?), show(ends[1]?)]).join(" to "))
+    };
+    let percent = |rate: f64| format!("{}%", (1e3 * rate).round() / 10.0);
+    let collected = group.views.iter().flat_map(|view| &view.inputs);
+    let levels = collected.filter_map(|node| node.settings().get("level")?.as_float());
+    let intervals = match &frame::distinct(levels.map(percent))[..] {
+        [level] => format!("{level} intervals"),
+        _ => "intervals".to_owned(),
+    };
     Some(format!(
-        "the intervals cover the true value in {ends} of the simulated samples."
+        "over {} simulated samples, the {intervals} cover the true value {} of the time.",
+        range(column("replications"), |count| number::count(
+            count as usize
+        ))?,
+        range(column("value"), percent)?,
     ))
 }
