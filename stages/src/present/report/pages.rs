@@ -106,8 +106,14 @@ fn front_page(project: &Project<'_>, papers: &[Paper<'_>], others: &[Page]) -> R
         let chapter = &project.chapters[index];
         blocks.push(section(&chapter.slug, chapter.title.clone()));
         blocks.extend(paragraph(&chapter.description));
-        let is_figure = |block: &&Block| matches!(block, Block::Exhibit(it) if matches!(it.content, Content::Figure(_)));
-        blocks.extend(others[index - 1].blocks.iter().find(is_figure).cloned());
+        // Its first figure and its first table stand for it.
+        for wants_table in [false, true] {
+            let first = others[index - 1].blocks.iter().find(|block| match block {
+                Block::Exhibit(it) => matches!(it.content, Content::Table(_)) == wants_table,
+                _ => false,
+            });
+            blocks.extend(first.cloned());
+        }
         blocks.push(Block::Links(
             "See".into(),
             vec![Link {
