@@ -1,10 +1,10 @@
-% Dynare's side of the likelihood benchmark: see crates/estimators/examples/likelihood.rs.
-% It runs in a scratch folder that holds model.mod and sample.csv, and prints the log likelihood
-% and the processor seconds of one evaluation with its solution, by the faster of Dynare's filters.
+% The log likelihood of model.mod on sample.csv with its solution, by the faster of Dynare's filters.
 
 % Dynare reads CSV files only with Octave's io package, so pass the data as a MAT file.
 table = importdata('sample.csv');
-series = cell2struct(num2cell(table.data, 1), table.colheaders, 2);
+evalc('dynare model.mod noclearall nolog');
+global M_ options_ oo_ estim_params_ bayestopt_ dataset_ dataset_info
+series = cell2struct(num2cell(table.data, 1), options_.varobs, 2);
 save('-v6', 'sample.mat', '-struct', 'series');
 
 command = ['estimation(datafile=''sample.mat'', mode_compute=0, mh_replic=0, ' ...
@@ -14,21 +14,15 @@ fprintf(file, '@#include "model.mod"\n%s\n', command);
 fclose(file);
 evalc('dynare timed.mod noclearall nolog');
 
-global M_ options_ oo_ estim_params_ bayestopt_ dataset_ dataset_info
 options_.qz_criterium = 1 - 1e-6;
 theta = get_all_parameters(estim_params_, M_);
 bounds = prior_bounds(bayestopt_, options_.prior_trunc);
 log_prior = priordens(theta, bayestopt_.pshape, bayestopt_.p6, bayestopt_.p7, bayestopt_.p3, bayestopt_.p4);
 
-best = Inf;
+seconds = Inf;
 for fast = [0, 1]
   options_.fast_kalman_filter = fast;
-  for batch = 1:5
-    started = cputime;
-    for repeat = 1:10
-      cost = dsge_likelihood(theta, dataset_, dataset_info, options_, M_, estim_params_, bayestopt_, bounds, oo_);
-    end
-    best = min(best, (cputime - started) / 10);
-  end
+  cost = @() dsge_likelihood(theta, dataset_, dataset_info, options_, M_, estim_params_, bayestopt_, bounds, oo_);
+  seconds = min(seconds, fastest(cost, 5));
 end
-printf('result %.10f %.9f\n', -cost - log_prior, best);
+write_result(struct('seconds', seconds, 'values', {{-cost() - log_prior}}));

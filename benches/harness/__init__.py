@@ -1,0 +1,1 @@
+"""The benchmark: irfmatch and its peers on the same work. See docs/performance.md."""
