@@ -59,7 +59,8 @@ def idle(tools: Tools, folder: Path) -> Iterator[Row]:
     yield Race("the same", ours, "GNU make without its built-in rules", bare, 1 / 5)
 
     home = write_chain(folder / "snakemake", "Snakefile", SNAKEMAKE_STEP, STAGES)
-    snakemake = [tools.python_peers / "snakemake", goal, "--cores=1", "--quiet=all"]
-    # Its cache of sources stays in the scratch folder.
-    cache = f"XDG_CACHE_HOME={folder / 'cache'}"
-    yield Race("the same", ours, "Snakemake", idle_seconds(["env", cache, *snakemake], home, 3))
+    snakemake: Command = [tools.python_peers / "snakemake", goal, "--cores=1", "--quiet=all"]
+    # Python keeps its bytecode whatever the environment says, in the scratch folder.
+    caches = [f"{name}={folder / 'cache'}" for name in ("XDG_CACHE_HOME", "PYTHONPYCACHEPREFIX")]
+    command: Command = ["env", "--unset=PYTHONDONTWRITEBYTECODE", *caches, *snakemake]
+    yield Race("the same", ours, "Snakemake", idle_seconds(command, home, 3))
