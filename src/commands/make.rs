@@ -1,3 +1,4 @@
+use std::mem::ManuallyDrop;
 use std::process::ExitCode;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -56,7 +57,8 @@ struct Summary<'a> {
 
 impl Args {
     pub fn run(self) -> Result<ExitCode> {
-        let project = self.pipeline.load()?;
+        // Freeing a large graph would take a tenth of a run with nothing to do.
+        let project = ManuallyDrop::new(self.pipeline.load()?);
         let summary = if self.dry_run {
             self.foresee(&project)
         } else {

@@ -3,8 +3,8 @@
 mod archive;
 mod completions;
 mod gc;
-mod init;
 mod graph;
+mod init;
 mod irf;
 mod make;
 mod read;

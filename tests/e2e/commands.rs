@@ -116,3 +116,37 @@ fn a_link_in_outputs_is_not_followed_out_of_the_project() {
     project.run(&["make"]).refuses(&["outside the project"]);
     assert!(!outside.path("series.csv").exists());
 }
+
+#[test]
+fn making_one_stage_marks_the_outputs_that_it_leaves_behind() {
+    let project = small::project();
+    project.make(&[]);
+    project.make(&["series"]);
+    assert!(!project.path("outputs/irf/STALE.txt").exists());
+    project
+        .edit("pipeline.toml", "1966Q1", "1970Q1")
+        .make(&["series"]);
+    assert!(project.path("outputs/irf/STALE.txt").exists());
+    assert!(!project.path("outputs/other/STALE.txt").exists());
+    project.make(&[]);
+    assert!(!project.path("outputs/irf/STALE.txt").exists());
+}
+
+#[test]
+fn verify_says_when_the_outputs_are_of_other_settings() {
+    let project = small::project();
+    project.make(&["--set", "var.lags=3"]);
+    project
+        .run(&["verify"])
+        .exits(1)
+        .says(&["`lags` changed from 3 to 2", "--set"]);
+    project.run(&["verify", "--set", "var.lags=3"]).succeeds();
+}
+
+#[test]
+fn a_study_that_replaces_the_raw_data_is_told_so() {
+    let project = small::with(&small::STUDY.replace("\"series\"", "\"raw\""));
+    project
+        .run(&["make"])
+        .refuses(&["none of the columns of the replaced stage"]);
+}

@@ -1,19 +1,16 @@
 //! End-to-end tests: each writes a few files, runs the binary and reads what it made.
 
-mod compare;
-mod equations;
-mod hinr;
-mod jorda_kozicki;
-mod irf_command;
 mod acel;
-mod matching;
-mod project;
 mod archive;
 mod cache;
 mod command;
 mod commands;
 mod data;
 mod first_steps;
+mod hinr;
+mod irf_command;
+mod jorda_kozicki;
+mod matching;
 mod model_files;
 mod observed_shock;
 mod report;

@@ -70,6 +70,7 @@ impl<'a> Project<'a> {
             options,
             observer,
         );
+        run::mark_left_behind(&self.graph, &store, &selected)?;
         Ok(selected
             .into_iter()
             .map(|id| &self.graph[id])

@@ -1,5 +1,6 @@
 //! Turning drafts into nodes: a stage is repeated for each variant of the stages that it reads.
 
+use std::collections::HashMap;
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
@@ -24,7 +25,20 @@ pub(super) fn nodes(drafts: &Drafts, order: &[usize]) -> Result<Vec<Node>> {
         }
         built.of_block[block] = start..built.nodes.len();
     }
+    check_case(&built.nodes)?;
     Ok(built.nodes)
+}
+
+/// Windows and macOS would give two such stages one folder.
+fn check_case(nodes: &[Node]) -> Result<()> {
+    let mut seen = HashMap::new();
+    for node in nodes {
+        if let Some(other) = seen.insert(node.name.to_lowercase(), node) {
+            let message = format!("`{}` and `{}` differ only in case", other.name, node.name);
+            return Err(node.locate(Error::bad_input(message).remedy("rename one of them")));
+        }
+    }
+    Ok(())
 }
 
 struct Built {

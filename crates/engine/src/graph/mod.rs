@@ -10,6 +10,7 @@ mod sources;
 
 use std::ops::Index;
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 
 pub use node::Node;
 pub(crate) use node::{Edge, Prepared, Replayed};
@@ -85,6 +86,7 @@ impl Graph {
             Ok(Prepared {
                 stage: stage.map_err(|error| node.locate(error))?,
                 files: setup.record,
+                definition: OnceLock::new(),
             })
         };
         node.prepared

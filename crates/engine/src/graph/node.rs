@@ -5,6 +5,7 @@ use std::sync::{Arc, OnceLock};
 
 use super::NodeId;
 use super::draft::Draft;
+use crate::hash::Hash;
 use crate::link::Usage;
 use crate::pipeline::Axes;
 use crate::registry::{Kind, Runnable};
@@ -41,6 +42,7 @@ pub(crate) struct Replayed {
 pub(crate) struct Prepared {
     pub stage: Box<dyn Runnable>,
     pub files: FilesRead,
+    pub definition: OnceLock<Hash>,
 }
 
 impl Node {

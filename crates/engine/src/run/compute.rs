@@ -14,6 +14,9 @@ use crate::hash::Hash;
 use crate::store::{Record, Store};
 use crate::{Error, Produced, Result, paths};
 
+/// Files by name, as [`Outcome::files`](crate::Outcome::files) gives them.
+type Contents = Vec<(String, Vec<u8>)>;
+
 /// The results that this process has computed or read from the store.
 pub(super) struct Loaded(Vec<OnceLock<Option<Produced>>>);
 
@@ -45,11 +48,7 @@ pub(crate) fn decode(store: &Store, node: &Node, record: &Record) -> Option<Prod
 }
 
 /// Runs the stage of `study`, and returns its record with the contents of its files.
-pub(super) fn compute(
-    study: &Study<'_>,
-    loaded: &Loaded,
-    key: Key,
-) -> Result<(Record, Vec<(String, Vec<u8>)>)> {
+pub(super) fn compute(study: &Study<'_>, loaded: &Loaded, key: Key) -> Result<(Record, Contents)> {
     let Study {
         graph, store, node, ..
     } = *study;

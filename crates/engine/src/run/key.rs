@@ -20,19 +20,14 @@ impl Key {
         describe(graph, node, &mut parts)?;
         for inner in node.definitions.iter().map(|&id| &graph[id]) {
             // The variants of a stage share one part, which keeps a large study's record small.
-            let mut own = Parts::new();
-            describe(graph, inner, &mut own)?;
+            let own = definition(graph, inner)?.to_string();
             let part = parts
                 .entry(format!("definition of `{}`", inner.base_name()))
                 .or_default();
-            *part = Hash::of_fields([part.as_str(), inner.name(), &hash(own.iter()).to_string()])
-                .to_string();
+            *part = Hash::of_fields([part.as_str(), inner.name(), &own]).to_string();
         }
         for &input in &node.needs {
-            parts.insert(
-                format!("result of `{}`", graph[input].name()),
-                content(input).to_string(),
-            );
+            parts.insert(result_part(&graph[input]), content(input).to_string());
         }
         if node.kind_details().shows_labels || node.is_report() {
             parts.insert("labels".to_owned(), labels(graph, node).to_string());
@@ -58,6 +53,22 @@ impl Key {
 
 fn hash<'a>(parts: impl Iterator<Item = (&'a String, &'a String)>) -> Hash {
     Hash::of_fields(parts.flat_map(|(name, value)| [name, value]))
+}
+
+/// The name of the part that holds the hash of an input's result.
+pub(super) fn result_part(input: &Node) -> String {
+    format!("result of `{}`", input.name())
+}
+
+/// Many studies may replay one stage, so its hash is kept.
+fn definition(graph: &Graph, node: &Node) -> Result<Hash> {
+    let kept = &graph.prepared(node.id)?.definition;
+    if let Some(&hash) = kept.get() {
+        return Ok(hash);
+    }
+    let mut parts = Parts::new();
+    describe(graph, node, &mut parts)?;
+    Ok(*kept.get_or_init(|| hash(parts.iter())))
 }
 
 fn describe(graph: &Graph, node: &Node, parts: &mut Parts) -> Result<()> {
@@ -128,9 +139,12 @@ pub(super) fn differences(old: &Parts, new: &Parts) -> Vec<String> {
     names.into_iter().filter_map(explain).collect()
 }
 
-/// Whether one of the [`differences`] lies in what the user wrote.
-pub(crate) fn is_about_sources(difference: &str) -> bool {
-    ["the file ", "the setting ", "the seed "]
-        .iter()
-        .any(|start| difference.starts_with(start))
+/// Whether one of the [`differences`] lies in a file that a stage reads.
+pub(crate) fn is_about_a_file(difference: &str) -> bool {
+    difference.starts_with("the file ")
+}
+
+/// Whether one of the [`differences`] lies in the pipeline.
+pub(crate) fn is_about_a_setting(difference: &str) -> bool {
+    difference.starts_with("the setting ") || difference.starts_with("the seed ")
 }

@@ -2,6 +2,7 @@
 
 mod compute;
 mod key;
+mod left_behind;
 mod machine;
 mod make;
 mod plan;
@@ -16,7 +17,8 @@ use std::sync::atomic::AtomicBool;
 
 pub(crate) use compute::decode;
 pub use compute::file_stamp;
-pub(crate) use key::is_about_sources;
+pub(crate) use key::{is_about_a_file, is_about_a_setting};
+pub(crate) use left_behind::mark_left_behind;
 pub(crate) use make::make;
 pub(crate) use plan::Plan;
 pub use plan::State;

@@ -1,6 +1,6 @@
 //! What `make` would do, worked out without computing or writing anything.
 
-use super::key::{Key, differences};
+use super::key::{Key, differences, result_part};
 use crate::Error;
 use crate::graph::{Graph, Node, NodeId};
 use crate::hash::Hash;
@@ -75,7 +75,7 @@ impl Plan {
         );
         let mut old_parts = old.as_ref().map(|view| view.record.parts.clone());
         for &id in &awaited {
-            let part = format!("result of `{}`", graph[id].name());
+            let part = result_part(&graph[id]);
             key.parts.remove(&part);
             old_parts.as_mut().map(|parts| parts.remove(&part));
         }

@@ -17,7 +17,7 @@ use crate::{Error, Overrides, Result};
 
 /// The most work that a worker loses to an interruption.
 const BLOCK_TIME: Duration = Duration::from_millis(500);
-const MAX_REPLICATIONS: usize = 100_000_000;
+const MAX_REPLICATIONS: usize = 10_000_000;
 
 type Compute<'a> = &'a (dyn Fn(usize) -> Result<Vec<u8>> + Sync);
 

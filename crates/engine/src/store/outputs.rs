@@ -11,8 +11,8 @@ use crate::hash::Hash;
 use crate::{Node, Result, paths};
 
 const STALE_NAME: &str = "STALE.txt";
-const STALE_TEXT: &[u8] = b"These files are from an earlier run and are not current: the last \
-`irfmatch make` stopped at bad input.\n`irfmatch status` says where.\n";
+const STALE_TEXT: &[u8] =
+    b"These files are from an earlier run and are not current. `irfmatch status` says why.\n";
 
 /// The result that a stage's output folder shows.
 #[derive(Clone, Serialize, Deserialize)]

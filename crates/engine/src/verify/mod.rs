@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 
 use crate::archive::manifest::Manifest;
 use crate::archive::{extra_files, withheld_files};
-use crate::run::is_about_sources;
+use crate::run::{is_about_a_file, is_about_a_setting};
 use crate::store::Store;
 use crate::{
     Ending, Error, Executor, MakeOptions, Node, Observer, Overrides, Project, Result, State,
@@ -152,7 +152,16 @@ impl Project<'_> {
         let mut changes = BTreeSet::new();
         for (node, state) in self.status(&[])? {
             if let State::Stale(reasons) | State::Stored(reasons) = state {
-                let reasons = reasons.iter().filter(|reason| is_about_sources(reason));
+                if let Some(reason) = reasons.iter().find(|reason| is_about_a_setting(reason)) {
+                    let name = node.name();
+                    return Err(Error::failed(format!(
+                        "outputs/ shows `{name}` under other settings: {reason}"
+                    ))
+                    .remedy(
+                        "give verify the --profile and --set of the last make, or make again",
+                    ));
+                }
+                let reasons = reasons.iter().filter(|reason| is_about_a_file(reason));
                 changes.extend(
                     reasons
                         .map(|reason| format!("{}: {reason} since it was made", node.base_name())),

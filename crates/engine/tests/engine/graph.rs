@@ -114,6 +114,10 @@ fn faults_are_refused_with_their_line() {
         "[stage.a]\nkind = 'sum'\nvary.plus = { from = 1, to = 999999999 }",
         &[":3", "limit"],
     );
+    assert_refused(
+        "stage.a.kind = 'sum'\nstage.A.kind = 'sum'",
+        &["only in case"],
+    );
     assert_refused("project.include = ['.']", &["pipeline.toml:1", "itself"]);
     assert_refused("[stage.a\n", &["pipeline.toml:1", "TOML"]);
     assert_refused(

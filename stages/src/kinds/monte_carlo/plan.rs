@@ -82,9 +82,13 @@ impl<'a> Trials<'a> {
                 }
                 Some(Err(error)) if !variants.any(|other| succeeded(&trials, other)) => {
                     let name = stage.node.name();
-                    return Err(error.context(format!(
+                    let error = error.context(format!(
                         "`{name}` fails on each of the first {TRIALS} simulated samples"
-                    )));
+                    ));
+                    return Err(match sampler.generator.likely_fault(sampler.real) {
+                        Some(fault) => error.remedy(fault),
+                        None => error,
+                    });
                 }
                 Some(_) => {}
             }

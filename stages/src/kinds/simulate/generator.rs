@@ -142,4 +142,28 @@ impl Generator {
         }
         Ok(Dataset::new(Arc::clone(&self.names), values).with_calendar(real.calendar()))
     }
+
+    /// What may be wrong with the process, when a stage fails on every sample that replaces `real`.
+    pub fn likely_fault(&self, real: &Dataset) -> Option<String> {
+        let shocks: usize = self
+            .process
+            .parts
+            .iter()
+            .map(|part| part.shocks.len())
+            .sum();
+        let columns = &self.process.columns;
+        if columns.iter().all(|name| real.position(name).is_err()) {
+            return Some(format!(
+                "the samples have none of the columns of the replaced stage: replace the stage that gives {}",
+                columns.join(", ")
+            ));
+        }
+        (shocks < columns.len()).then(|| {
+            format!(
+                "the process has fewer shocks ({shocks}) than variables ({}): give the model more, \
+                 or simulate from a match to a VAR, whose other shocks complete it",
+                columns.len()
+            )
+        })
+    }
 }
