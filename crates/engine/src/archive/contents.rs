@@ -207,6 +207,7 @@ pub(super) fn tool_source(folder: &Path) -> Result<BTreeSet<String>> {
     for path in [
         "Cargo.toml",
         "Cargo.lock",
+        "build.rs",
         "LICENSE",
         "README.md",
         "docs",
