@@ -1,6 +1,7 @@
 //! What every estimator reports: the `estimates`, `fit` and `parameters` tables.
 
-use engine::{Outcome, Table};
+use dsge::Model;
+use engine::{Context, Outcome, Table, Tables};
 use numerics::distributions::{chi_square_sf, normal_quantile};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -102,6 +103,18 @@ impl Estimates {
         self.rows.last_mut().expect("a row was just added")
     }
 
+    /// Gives the rows the TeX and long names of the model file, if anyone will read them.
+    pub(crate) fn name_after(&mut self, model: &Model, context: &Context<'_>) {
+        if !context.wants("parameters") {
+            return;
+        }
+        for row in &mut self.rows {
+            if let Some(symbol) = model.symbol(&row.name) {
+                (row.tex, row.label) = (symbol.tex, symbol.label);
+            }
+        }
+    }
+
     /// Adds a column to `estimates`, one value for each row. Rows beyond `values` get none.
     pub fn add_column(&mut self, name: &str, values: Vec<f64>) {
         self.columns.push((name.to_owned(), values));
@@ -197,6 +210,36 @@ impl Outcome for Estimates {
             "parameters" if self.has_names() => Some(self.parameters_table()),
             _ => None,
         }
+    }
+}
+
+/// Estimates, with the tables that follow from them.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Fitted {
+    /// The tables `estimates`, `fit` and `parameters`.
+    pub estimates: Estimates,
+    /// All the others.
+    pub tables: Tables,
+}
+
+impl From<Estimates> for Fitted {
+    fn from(estimates: Estimates) -> Self {
+        Self {
+            estimates,
+            tables: Tables::default(),
+        }
+    }
+}
+
+impl Outcome for Fitted {
+    fn table_names(&self) -> Vec<&str> {
+        [self.estimates.table_names(), self.tables.table_names()].concat()
+    }
+
+    fn table(&self, name: &str) -> Option<Table> {
+        self.estimates
+            .table(name)
+            .or_else(|| self.tables.table(name))
     }
 }
 

@@ -4,10 +4,12 @@ use std::collections::BTreeMap;
 
 use engine::{Error, Result};
 use numerics::Matrix;
-use responses::{Criterion, PathMap, Selection, Shock};
+use responses::{LagCriterion, PathMap, Selection, Shock};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use series::{Dataset, Sample};
+
+use crate::checks::{check_distinct, check_range, needless};
 
 /// The longest horizon, and the most lags.
 pub(crate) const MAX_PERIODS: usize = 1000;
@@ -26,7 +28,7 @@ pub enum LagChoice {
     /// This many lags.
     Fixed(usize),
     /// The order with the lowest value of this criterion.
-    Chosen(Criterion),
+    Chosen(LagCriterion),
 }
 
 impl LagChoice {
@@ -170,33 +172,8 @@ pub(crate) fn path_map(
         .map_err(blame)
 }
 
-pub(crate) fn check_range(key: &str, value: usize, least: usize, most: usize) -> Result<()> {
-    if (least..=most).contains(&value) {
-        return Ok(());
-    }
-    Err(Error::bad_input(format!("`{key}` cannot be {value}"))
-        .remedy(format!("give a number from {least} to {most}"))
-        .at_key(key))
-}
-
 pub(crate) fn check_draws(draws: usize) -> Result<()> {
     check_range("draws", draws, 2, 1_000_000)
-}
-
-pub(crate) fn check_distinct(key: &str, names: &[String]) -> Result<()> {
-    match (0..names.len()).find(|&i| names[..i].contains(&names[i])) {
-        None => Ok(()),
-        Some(i) => Err(Error::bad_input(format!("`{}` is listed twice", names[i]))
-            .remedy("list it once")
-            .at_key(format!("{key}.{i}"))),
-    }
-}
-
-/// The error for a setting that would be ignored.
-pub(crate) fn needless(key: &str, condition: &str) -> Error {
-    Error::bad_input(format!("`{key}` has no effect here"))
-        .remedy(format!("leave it out; it applies only where {condition}"))
-        .at_key(key)
 }
 
 /// Checks that `data` has each of the columns that the setting `key` names.

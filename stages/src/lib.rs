@@ -1,7 +1,9 @@
 //! The stage kinds of irfmatch pipelines: the glue between the engine and the numerical crates.
 
+mod checks;
 pub mod data;
 pub mod estimates;
+pub mod free_parameters;
 pub mod irf_result;
 pub mod irf_settings;
 pub mod kinds;
@@ -9,6 +11,7 @@ pub mod model_file;
 pub mod posterior;
 pub mod present;
 mod records;
+mod spread;
 pub mod state_space;
 pub mod truth;
 

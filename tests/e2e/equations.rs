@@ -126,3 +126,14 @@ fn a_maximum_at_the_edge_of_determinacy_is_not_called_converged() {
         .says(&["no unique stable solution"]);
     assert_eq!(project.number("outputs/fit/fit.csv", &[], "converged"), 0.0);
 }
+
+#[test]
+fn an_undated_column_is_a_variable() {
+    let curve = CURVE.replace("gap(+1)", "gap");
+    let estimates = ["", "variables = ['inflation', 'gap']"].map(|variables| {
+        let project = project("gmm", &format!("{curve}\n{variables}"));
+        project.make(&[]);
+        project.read(ESTIMATES)
+    });
+    assert_eq!(estimates[0], estimates[1]);
+}

@@ -10,6 +10,7 @@ mod first_steps;
 mod hinr;
 mod irf_command;
 mod jorda_kozicki;
+mod match_settings;
 mod matching;
 mod model_files;
 mod observed_shock;

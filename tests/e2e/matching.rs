@@ -42,7 +42,7 @@ kind = "select"
 match = "fit"
 "#;
 
-fn watson() -> Project {
+pub fn watson() -> Project {
     let project = Project::new(WATSON);
     project
         .copy("reference/watson_sample.csv", "sample.csv")
@@ -56,7 +56,7 @@ pub fn reference(name: &str) -> Value {
 }
 
 /// The arguments that make `stage` with these settings, which are separated by semicolons.
-fn make<'a>(stage: &'a str, settings: &'a str) -> Vec<&'a str> {
+pub fn make<'a>(stage: &'a str, settings: &'a str) -> Vec<&'a str> {
     let settings = settings
         .split(';')
         .map(str::trim)
@@ -126,161 +126,10 @@ fn from_the_data_file_each_weighting_gives_the_reference() {
     }
 }
 
-/// Settings in force, the setting to add, and the table and column that it must change.
-const EFFECTS: [(&str, &str, &str, &str); 35] = [
-    ("", "fit.level=0.68", "fit/estimates", "upper"),
-    ("", "fit.errors=efficient", "fit/estimates", "std_error"),
-    ("", "fit.horizon=2", "fit/estimates", "estimate"),
-    ("", "fit.weighting=identity", "fit/estimates", "estimate"),
-    ("", "fit.weighting=optimal", "fit/estimates", "estimate"),
-    (
-        "fit.weighting=generalized_inverse; fit.horizon=6",
-        "fit.weighting=sequential_inverse",
-        "fit/estimates",
-        "estimate",
-    ),
-    (
-        "fit.weighting=tikhonov",
-        "fit.alpha=0.5",
-        "fit/estimates",
-        "estimate",
-    ),
-    (
-        "",
-        "fit.covariance_from=drawn",
-        "fit/estimates",
-        "std_error",
-    ),
-    (
-        "",
-        "fit.exclude=[{horizons=[1]}]",
-        "fit/estimates",
-        "estimate",
-    ),
-    (
-        "",
-        "fit.only=[{variable='log_hours'}]",
-        "fit/estimates",
-        "estimate",
-    ),
-    ("", "fit.delays.log_hours=1", "fit/estimates", "estimate"),
-    (
-        "",
-        "fit.normalize.log_hours=dlog_productivity",
-        "fit/estimates",
-        "estimate",
-    ),
-    (
-        "",
-        "fit.responses.log_hours=2 * l",
-        "fit/estimates",
-        "estimate",
-    ),
-    (
-        "",
-        "fit.bounds.rho_l=[0.949, 0.951]",
-        "fit/estimates",
-        "on_bound",
-    ),
-    ("", "fit.start.rho_l=0.5", "fit/fit", "distance_at_start"),
-    ("", "fit.max_iterations=1", "fit/fit", "converged"),
-    ("", "fit.tolerance=0.01", "fit/fit", "iterations"),
-    ("", "fit.j_test=false", "fit/fit", "j_statistic"),
-    ("", "fit.estimate=['rho_l']", "fit/fit", "j_df"),
-    (
-        "fit.estimate=['rho_l']",
-        "fit.parameters.gamma_1=0.2",
-        "fit/estimates",
-        "estimate",
-    ),
-    (
-        "fit.horizon=1",
-        "fit.allow_explosive=false",
-        "fit/estimates",
-        "estimate",
-    ),
-    (
-        "",
-        "fit.derived.half_life=log(0.5) / log(rho_l)",
-        "fit/estimates",
-        "std_error",
-    ),
-    (
-        "",
-        "fit.indirect.simulations=4",
-        "fit/estimates",
-        "estimate",
-    ),
-    (
-        "fit.indirect.simulations=4",
-        "fit.indirect.burn_in=5",
-        "fit/estimates",
-        "estimate",
-    ),
-    (
-        "fit.multistart=2",
-        "fit.multistart=5",
-        "fit/minima",
-        "starts",
-    ),
-    (
-        "fit.profiles=true",
-        "fit.horizon=2",
-        "fit/profile",
-        "distance",
-    ),
-    ("", "best.criterion=virsc", "best/criterion", "criterion"),
-    ("", "best.criterion=both", "best/criterion", "step"),
-    ("", "best.penalty=aic", "best/criterion", "criterion"),
-    (
-        "best.penalty=aic",
-        "best.penalty_scale=one",
-        "best/fit",
-        "horizon",
-    ),
-    ("", "best.sample_size=50", "best/criterion", "criterion"),
-    ("", "best.interest=['rho_l']", "best/criterion", "measure"),
-    ("", "best.min_horizon=2", "best/criterion", "horizon"),
-    (
-        "best.search=pairs",
-        "best.method=greedy",
-        "best/fit",
-        "heuristic",
-    ),
-    (
-        "best.search=pairs",
-        "best.keep=[{shock='dlog_productivity', variable='dlog_productivity'}]",
-        "best/fit",
-        "mask",
-    ),
-];
-
-#[test]
-fn each_setting_changes_what_it_should() {
-    let project = watson();
-    for (given, added, table, column) in EFFECTS {
-        let result = |settings: &str| -> Vec<Option<String>> {
-            project
-                .run(&make(table.split('/').next().unwrap(), settings))
-                .succeeds();
-            project
-                .rows(&format!("outputs/{table}.csv"))
-                .iter()
-                .map(|row| row.get(column).cloned())
-                .collect()
-        };
-        assert_ne!(
-            result(given),
-            result(&format!("{given}; {added}")),
-            "{added}"
-        );
-    }
-}
-
 #[test]
 fn bad_input_is_refused_with_its_remedy() {
     let project = watson();
-    let cases: [(&str, &[&str]); 16] = [
+    let cases: [(&str, &[&str]); 17] = [
         (
             "fit.weighting=optimal; fit.horizon=12",
             &["singular", "rank is 13", "generalized_inverse", "tikhonov"],
@@ -295,6 +144,7 @@ fn bad_input_is_refused_with_its_remedy() {
             &["log_hour", "did you mean `log_hours`"],
         ),
         ("fit.exclude=[{variable='hours'}]", &["no variable `hours`"]),
+        ("fit.exclude=[{horizons=50}]", &["none of these horizons"]),
         ("fit.estimate=['rho']", &["no parameter `rho`"]),
         (
             "fit.bounds.rho_l=[0, 0.5]",
@@ -335,7 +185,15 @@ fn doubtful_results_come_with_a_warning() {
             "fit.target=drawn; fit.weighting=optimal; fit.horizon=12",
             "can cover far less often",
         ),
-        ("fit.target=drawn; fit.horizon=12", "not chi-square"),
+        (
+            "fit.target=drawn; fit.horizon=12; fit.j_test=true",
+            "not chi-square",
+        ),
+        (
+            "fit.weighting=generalized_inverse; fit.horizon=12",
+            "rank 13 for 49",
+        ),
+        ("fit.responses.log_hours=4 * l", "`normalize` scales"),
         ("fit.max_iterations=1", "did not converge"),
         ("fit.bounds.rho_l=[0.949, 0.951]", "On a bound"),
         ("fit.weighting=tikhonov; fit.alpha=[0.1, 1]", "end point"),
@@ -360,8 +218,41 @@ fn doubtful_results_come_with_a_warning() {
     project.edit("watson.mod", "var e_nu; stderr 1;", "");
     project
         .run(&make("fit", "irf.identification=cholesky"))
+        .refuses(&["`e_nu` has a standard deviation of 0"]);
+}
+
+#[test]
+fn a_test_that_is_not_chi_square_is_left_out_unless_asked_for() {
+    let project = watson();
+    let run = project
+        .run(&make("fit", "fit.target=drawn; fit.horizon=12"))
+        .succeeds();
+    assert!(!run.stderr.contains("chi-square"));
+    assert!(!project.read("outputs/fit/fit.csv").contains("j_p_value"));
+}
+
+#[test]
+fn a_calibrated_parameter_is_not_estimated() {
+    let project = watson();
+    project
+        .run(&make("fit", "fit.parameters.gamma_1=0.2"))
+        .succeeds();
+    assert_eq!(project.rows("outputs/fit/estimates.csv").len(), 2);
+}
+
+#[test]
+fn responses_read_from_a_file_give_the_same_estimates() {
+    let project = watson();
+    project.run(&["make", "fit"]).succeeds();
+    let direct = estimate(&project, "fit", "rho_l", "estimate");
+    let read = "[stage.read]\nkind = 'read_irf'\nfile = 'irf.csv'\nshock_size = 'unit'\n";
+    project
+        .write("irf.csv", project.read("outputs/irf/irf.csv"))
+        .write("pipeline.toml", format!("{WATSON}{read}"))
+        .run(&make("fit", "fit.target=read"))
         .succeeds()
-        .says(&["to `log_hours` are all zero"]);
+        .says(&["no correlations"]);
+    assert!((estimate(&project, "fit", "rho_l", "estimate") - direct).abs() < 1e-6);
 }
 
 #[test]

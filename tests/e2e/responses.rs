@@ -308,6 +308,33 @@ fn a_faulty_file_of_responses_is_refused_at_its_line() {
     };
     refuses("m,y,0,2,0.1", &["line 2"]);
     refuses("m,y,1,two,0.1", &["`two`"]);
+    refuses("m,y,1,\"1,234\",0.1", &["thousands"]);
     refuses("m,y,-1,2,0.1", &["horizon"]);
     refuses("m,y,1,2,", &["standard error"]);
+}
+
+#[test]
+fn a_spreadsheets_titles_and_spellings_are_read() {
+    let project = Project::new(READ);
+    let text =
+        "sep=;\nTable 1, responses\nShock;Variable;Horizon;Value;Std. Error\nm;y;0;−1,5;0,25;\n";
+    project.write("made.csv", text).make(&[]);
+    let read = |column| project.number("outputs/target/irf.csv", &[], column);
+    assert_eq!(["value", "std_error"].map(read), [-1.5, 0.25]);
+}
+
+#[test]
+fn the_largest_root_ignores_units() {
+    let project = project();
+    let root = || {
+        project.make(&["var"]);
+        project.number("outputs/var/fit.csv", &[], "largest_root")
+    };
+    let usual = root();
+    project.edit(
+        "pipeline.toml",
+        "100 * diff(log(HOANBS))",
+        "1e12 * diff(log(HOANBS))",
+    );
+    assert!((root() - usual).abs() < 1e-9);
 }

@@ -273,3 +273,17 @@ fn bayesian_matching_recovers_a_normal_posterior() {
         assert!((of(&project, parameter, "upper") / factor - 1.58).abs() < 0.06);
     }
 }
+
+#[test]
+fn a_study_can_start_at_the_truth() {
+    let study = "start = 'truth'\n[stage.study]\nkind = 'monte_carlo'\nsimulate = 'sample'\nreplace = 'sample'
+        collect = ['fit']\nreplications = 2\nmeasure = [{ statistics = ['began = mean(start)'] }]";
+    let project = project("likelihood", study);
+    project.make(&[]);
+    assert_eq!(of(&project, "rho", "start"), 0.4);
+    let keys = [("parameter", "rho"), ("statistic", "began")];
+    assert_eq!(
+        project.number("outputs/study/summary.csv", &keys, "value"),
+        0.6
+    );
+}

@@ -2,9 +2,9 @@
 
 pub mod bayes;
 pub mod equations;
-pub mod matching;
 pub mod extremum;
 pub mod likelihood;
+pub mod matching;
 pub mod omde;
 
 /// Changes whenever the source or the dependencies of this crate do.

@@ -20,18 +20,19 @@ mod var;
 
 pub use error::Error;
 pub use identification::Identification;
-pub use inference::{BandKind, Confidence, Explosive, Inference, KnownVar, Method};
+pub use inference::{BandKind, Confidence, Explosive, Inference, KnownVar, Method, newey_west};
 pub use layout::{Cell, Layout};
 pub use observed::{Estimator, Lags, ObservedShock, Orders, Uncertainty};
 pub use paths::{PathError, PathMap};
 pub use process::{StructuralVar, VarProcess};
 pub use projection::LocalProjection;
 pub use recipe::Recipe;
+pub use regression::factor_independent;
 pub use result::{
     Bands, Covariance, CovarianceSource, DrawCounts, MAX_JOINT_CELLS, Responses, ShockSize,
 };
 pub use selection::{Selection, Shock};
-pub use var::{Criterion, Deterministic, Divisor, LagScores, Var, VarForm};
+pub use var::{Deterministic, Divisor, LagCriterion, LagScores, Var, VarForm};
 
 /// Changes whenever the source or the dependencies of this crate do.
 pub const FINGERPRINT: &str = env!("SOURCE_FINGERPRINT");

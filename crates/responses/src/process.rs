@@ -39,7 +39,7 @@ impl VarProcess {
 
     /// The largest modulus of an eigenvalue of the companion matrix; NaN if it cannot be found.
     pub fn largest_root(&self) -> f64 {
-        numerics::spectral_radius(&companion(&self.coefficients)).unwrap_or(f64::NAN)
+        numerics::spectral_radius(&companion(&balanced(&self.coefficients))).unwrap_or(f64::NAN)
     }
 
     /// The rows that follow the `p` rows of `initial` (oldest first), one for each row of
@@ -85,6 +85,29 @@ impl VarProcess {
     pub(crate) fn drift(&self, row: usize, i: usize) -> f64 {
         self.constant[i] + self.trend[i] * (row + 1) as f64
     }
+}
+
+/// The same VAR in units at which each variable's effect on the others is about theirs on it
+/// (Osborne's balancing). The roots stay, but units far apart no longer drown them in rounding.
+fn balanced(coefficients: &Matrix) -> Matrix {
+    const SWEEPS: usize = 20;
+    let (n, size) = coefficients.shape();
+    let effects = Matrix::from_fn(n, n, |i, j| {
+        let lags = (j..size).step_by(n).filter(|_| i != j);
+        lags.map(|column| coefficients[(i, column)].abs()).sum()
+    });
+    let mut units = vec![1.0; n];
+    for i in (0..n).cycle().take(SWEEPS * n) {
+        let received: f64 = (0..n).map(|j| effects[(i, j)] * units[j]).sum();
+        let given: f64 = (0..n).map(|j| effects[(j, i)] / units[j]).sum();
+        let unit = (received / given).sqrt();
+        if unit.is_normal() {
+            units[i] = unit;
+        }
+    }
+    Matrix::from_fn(n, size, |i, j| {
+        coefficients[(i, j)] * (units[j % n] / units[i])
+    })
 }
 
 /// The matrix that moves `(y[t-1], ..., y[t-p])` on by one period.

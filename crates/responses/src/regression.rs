@@ -11,6 +11,9 @@ use crate::Error;
 /// A term is collinear when earlier ones leave no more than this share of its sum of squares.
 pub(crate) const COLLINEAR: f64 = 1e-12;
 
+/// A term takes part in a dependence when it supplies this share of the dependent one's length.
+const INVOLVED: f64 = 1e-4;
+
 /// `name` at a lead or lag, as a message shows it.
 pub(crate) fn dated(name: &str, shift: i64) -> String {
     match shift {
@@ -19,32 +22,42 @@ pub(crate) fn dated(name: &str, shift: i64) -> String {
     }
 }
 
+/// Factors the cross-products of some terms.
+///
+/// # Errors
+/// The terms of the first linear dependence among them, in order.
+pub fn factor_independent(moments: &Matrix) -> Result<Cholesky, Vec<usize>> {
+    let mut cholesky = Cholesky::default();
+    let last = match cholesky.factor_with_tolerance(moments, COLLINEAR) {
+        Ok(()) => return Ok(cholesky),
+        Err(LinalgError::NotPositiveDefinite { pivot }) => pivot,
+        Err(_) => return Err((0..moments.ncols()).collect()),
+    };
+    let mut weights = moments.col(last)[..last].to_vec();
+    if let (1.., Ok(earlier)) = (last, Cholesky::new(&moments.block(0..last, 0..last))) {
+        earlier.solve_in_place(&mut weights);
+    }
+    let length = |i: usize| moments[(i, i)].sqrt();
+    let is_involved = |&i: &usize| weights[i].abs() * length(i) > INVOLVED * length(last);
+    Err((0..last).filter(is_involved).chain([last]).collect())
+}
+
 /// The lower Cholesky factor of `moments`, or an error that names the collinear terms.
 pub(crate) fn factor(moments: &Matrix, name: &dyn Fn(usize) -> String) -> Result<Matrix, Error> {
     if !moments.is_finite() {
         return Err(Error::Overflow);
     }
-    let mut cholesky = Cholesky::default();
-    match cholesky.factor_with_tolerance(moments, COLLINEAR) {
-        Ok(()) => Ok(cholesky.into_lower()),
-        Err(LinalgError::NotPositiveDefinite { pivot }) => Err(collinear(moments, pivot, name)),
-        Err(_) => Err(Error::Overflow),
-    }
-}
-
-fn collinear(moments: &Matrix, term: usize, name: &dyn Fn(usize) -> String) -> Error {
-    let mut weights = moments.col(term)[..term].to_vec();
-    if let (1.., Ok(earlier)) = (term, Cholesky::new(&moments.block(0..term, 0..term))) {
-        earlier.solve_in_place(&mut weights);
-    }
-    let size = |i: usize| moments[(i, i)].sqrt();
-    let matters = |&i: &usize| weights[i].abs() * size(i) > 1e-4 * size(term);
-    let others: Vec<String> = (0..term).filter(matters).map(name).collect();
-    let term = name(term);
-    match others.is_empty() {
-        true => Error::NoVariation { term },
-        false => Error::Collinear { term, others },
-    }
+    let collinear = |terms: Vec<usize>| {
+        let mut others: Vec<String> = terms.into_iter().map(name).collect();
+        let term = others.pop().unwrap_or_default();
+        match others.is_empty() {
+            true => Error::NoVariation { term },
+            false => Error::Collinear { term, others },
+        }
+    };
+    factor_independent(moments)
+        .map(Cholesky::into_lower)
+        .map_err(collinear)
 }
 
 /// The coefficients of each later term on the first `regressors`, one equation to a column.

@@ -5,8 +5,9 @@ use estimators::bayes::{Posterior, log_prior};
 use estimators::likelihood::Likelihood;
 use numerics::optimize::Objective;
 
+use crate::estimates::Fitted;
 use crate::posterior::{Evidence, Priors, Sampling};
-use crate::state_space::{Fitted, Implications, Problem, filter_settings, std_errors};
+use crate::state_space::{Implications, Problem, filter_settings, std_errors};
 
 filter_settings! {
     /// Bayesian estimation with the priors of `estimated_params`: the posterior mode, then
@@ -38,9 +39,7 @@ impl Stage for Bayes {
         settings.filtering().check()?;
         settings.posterior.prepare(setup)?;
         let mut problem = Problem::prepare(&settings.common(), setup)?;
-        let priors = Priors::new(problem.model.file(), &problem.free)?;
-        problem.bounds = priors.bounds.clone();
-        problem.start = priors.bounds.clamped(&problem.start);
+        let priors = Priors::impose(problem.model.file(), &mut problem.free)?;
         Ok(Self {
             settings,
             problem,
@@ -59,7 +58,7 @@ impl Stage for Bayes {
             evidence: &mut likelihood.clone(),
             priors,
         };
-        let mode = problem.search(&mut posterior, &problem.start);
+        let mode = problem.search(&mut posterior, &problem.free.start(context));
         let std_errors = std_errors(problem, &mut posterior, &mode, self.settings.errors);
         let mut estimates = problem.estimates(context, &mode, &std_errors);
         estimates.set_fit("log_posterior", -mode.cost);

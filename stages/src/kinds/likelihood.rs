@@ -3,7 +3,8 @@
 use engine::{Context, Link, Result, Setup, Stage, Tables};
 use estimators::likelihood::Likelihood;
 
-use crate::state_space::{Fitted, Implications, Problem, filter_settings, std_errors};
+use crate::estimates::Fitted;
+use crate::state_space::{Implications, Problem, filter_settings, std_errors};
 
 filter_settings! {
     /// Maximum likelihood of a model by the Kalman filter. There may be more shocks than
@@ -41,7 +42,7 @@ impl Stage for MaximumLikelihood {
             observer,
             sample: &observed.sample,
         };
-        let maximum = problem.search(&mut likelihood, &problem.start);
+        let maximum = problem.search(&mut likelihood, &problem.free.start(context));
         let std_errors = std_errors(problem, &mut likelihood, &maximum, self.settings.errors);
         let mut estimates = problem.estimates(context, &maximum, &std_errors);
         estimates.set_fit("log_likelihood", -maximum.cost);

@@ -9,12 +9,11 @@ use serde::{Deserialize, Serialize};
 use series::Sample;
 
 use super::var;
+use crate::checks::{check_distinct, check_range};
 use crate::data::Data;
 use crate::estimates::Level;
 use crate::irf_result::Irf;
-use crate::irf_settings::{
-    self as shared, LagChoice, MAX_PERIODS, ShockChoice, Wanted, check_range,
-};
+use crate::irf_settings::{self as shared, LagChoice, MAX_PERIODS, ShockChoice, Wanted};
 
 /// Estimates responses by local projections, with the joint Newey-West covariance of all horizons.
 /// Tables: `irf` and `fit`.
@@ -86,7 +85,7 @@ impl Stage for LocalProjectionStage {
 
     fn prepare(settings: Settings, _: &mut Setup<'_>) -> Result<Self> {
         settings.lags.check(1, settings.max_lags)?;
-        shared::check_distinct("variables", &settings.variables)?;
+        check_distinct("variables", &settings.variables)?;
         check_range("horizon", settings.horizon, 0, MAX_PERIODS)?;
         check_range("bandwidth", settings.bandwidth.unwrap_or(1), 1, MAX_PERIODS)?;
         let var = var::Settings {

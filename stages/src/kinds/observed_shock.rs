@@ -5,16 +5,17 @@ use std::slice;
 
 use engine::{Context, Error, Link, Result, Setup, Stage};
 use numerics::Seed;
-use responses::{BandKind, Confidence, Criterion, Estimator, Lags, ObservedShock, Orders};
+use responses::{BandKind, Confidence, Estimator, LagCriterion, Lags, ObservedShock, Orders};
 use responses::{PathMap, ShockSize, Uncertainty};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use series::Sample;
 
+use crate::checks::{check_distinct, check_range, needless};
 use crate::data::Data;
 use crate::estimates::Level;
 use crate::irf_result::Irf;
-use crate::irf_settings::{self as shared, LagChoice, MAX_PERIODS, check_range, needless};
+use crate::irf_settings::{self as shared, LagChoice, MAX_PERIODS};
 
 /// Estimates the responses to a shock that is a column of the data, such as a narrative monetary
 /// shock. It uses the dates at which the shock and all the variables have values. Tables: `irf`
@@ -60,7 +61,7 @@ pub struct Settings {
     pub responses: BTreeMap<String, String>,
     /// Where the joint covariance of the responses comes from.
     #[serde(default)]
-    pub covariance: Method,
+    pub covariance: ObservedShockCovariance,
     /// The Newey-West bandwidth, or the length of the bootstrap's blocks. By default it is one more
     /// than `horizon`, or than three quarters of the cube root of the rows if that is larger.
     pub bandwidth: Option<usize>,
@@ -86,8 +87,7 @@ fn default_draws() -> usize {
 /// A source of the covariance of responses to an observed shock.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
-#[schemars(rename = "ObservedShockCovariance")]
-pub enum Method {
+pub enum ObservedShockCovariance {
     /// Newey and West's, which allows for heteroskedasticity and autocorrelation.
     #[default]
     Hac,
@@ -114,7 +114,7 @@ impl Stage for ObservedShockStage {
 
     fn prepare(settings: Settings, setup: &mut Setup<'_>) -> Result<Self> {
         settings.check()?;
-        if settings.covariance == Method::Bootstrap {
+        if settings.covariance == ObservedShockCovariance::Bootstrap {
             setup.uses_randomness();
         }
         let mut names = vec![settings.shock.clone()];
@@ -146,10 +146,10 @@ impl Stage for ObservedShockStage {
         shared::check_columns(data, "variables", &settings.variables)?;
         shared::check_columns(data, "controls", settings.controls())?;
         let data = shared::complete_columns(data, &self.estimator.names, settings.sample.as_ref())?;
-        let is_asked = settings.covariance != Method::None;
+        let is_asked = settings.covariance != ObservedShockCovariance::None;
         let uncertainty = is_asked.then(|| Uncertainty {
             span: settings.bandwidth,
-            bootstrap: (settings.covariance == Method::Bootstrap)
+            bootstrap: (settings.covariance == ObservedShockCovariance::Bootstrap)
                 .then(|| (Seed(context.seed()), settings.draws)),
             confidence: Confidence {
                 level: settings.level.get(),
@@ -190,7 +190,7 @@ impl Settings {
 
     fn lags(&self) -> LagChoice {
         self.lags.unwrap_or(match self.estimator.lags_the_shock() {
-            true => LagChoice::Chosen(Criterion::Bic),
+            true => LagChoice::Chosen(LagCriterion::Bic),
             false => LagChoice::Fixed(1),
         })
     }
@@ -219,13 +219,15 @@ impl Settings {
             .remedy("leave it out; to control for its lags, list it in `controls`")
             .at_key(format!("variables.{index}")));
         }
-        shared::check_distinct("variables", &self.variables)?;
-        shared::check_distinct("controls", self.controls())?;
+        check_distinct("variables", &self.variables)?;
+        check_distinct("controls", self.controls())?;
         self.lags().check(1, self.max_lags)?;
         check_range("shock_lags", self.shock_lags.unwrap_or(0), 0, MAX_PERIODS)?;
         check_range("horizon", self.horizon, 0, MAX_PERIODS)?;
         check_range("bandwidth", self.bandwidth.unwrap_or(1), 1, MAX_PERIODS)?;
-        if self.bands == BandKind::Percentile && self.covariance != Method::Bootstrap {
+        if self.bands == BandKind::Percentile
+            && self.covariance != ObservedShockCovariance::Bootstrap
+        {
             return Err(needless("bands", "`covariance` is \"bootstrap\""));
         }
         shared::check_draws(self.draws)

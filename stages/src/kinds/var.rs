@@ -9,8 +9,9 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use series::{Dataset, Sample};
 
+use crate::checks::check_distinct;
 use crate::data::Data;
-use crate::irf_settings::{LagChoice, check_columns, check_distinct, complete_columns, explain};
+use crate::irf_settings::{LagChoice, check_columns, complete_columns, explain};
 
 /// The most coefficients in one equation.
 const MAX_REGRESSORS: usize = 2000;

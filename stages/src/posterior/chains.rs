@@ -6,7 +6,6 @@ use numerics::stats::{mean, quantile_of_sorted};
 
 use super::Priors;
 use crate::estimates::Estimates;
-use crate::state_space::Spread;
 
 /// Chains with a larger R-hat have not mixed.
 const MIXED_BELOW: f64 = 1.05;
@@ -138,20 +137,6 @@ impl Chains {
             }
         }
         table
-    }
-}
-
-impl Estimates {
-    /// Gives a row the mean, standard deviation and interval of `draws`, and returns their median.
-    pub(crate) fn set_from_draws(&mut self, row: usize, draws: &[f64]) -> f64 {
-        let spread = Spread::of(draws.iter().copied(), self.level);
-        let row = &mut self.rows[row];
-        (row.value, row.std_error, row.interval) = (
-            spread.mean,
-            spread.std_dev,
-            Some((spread.lower, spread.upper)),
-        );
-        spread.median
     }
 }
 

@@ -11,8 +11,9 @@ use numerics::optimize::{Bounds, Objective};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use crate::checks::at_most;
 use crate::estimates::Estimates;
-use crate::state_space::at_most;
+use crate::free_parameters::Free;
 use chains::Chains;
 
 const FEWEST_DRAWS: usize = 20;
@@ -59,8 +60,9 @@ pub(crate) struct Priors {
 }
 
 impl Priors {
-    /// `rows` come from the model in `file`.
-    pub fn new(file: &str, rows: &[Estimated]) -> Result<Self> {
+    /// Also narrows the bounds of `free`, whose rows come from the model in `file`.
+    pub fn impose(file: &str, free: &mut Free) -> Result<Self> {
+        let rows = &free.rows;
         if rows.is_empty() {
             return Err(Error::bad_input("a posterior needs a parameter")
                 .at_key("estimate")
@@ -76,9 +78,10 @@ impl Priors {
             )
         };
         let (lower, upper) = rows.iter().zip(&densities).map(cut).unzip();
+        free.bounds = Bounds { lower, upper };
         Ok(Self {
             densities,
-            bounds: Bounds { lower, upper },
+            bounds: free.bounds.clone(),
         })
     }
 

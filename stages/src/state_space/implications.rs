@@ -3,40 +3,12 @@
 use dsge::state_space::{Observer, StateSpace};
 use engine::{Context, Error, Result, Table, Tables};
 use numerics::Matrix;
-use numerics::stats::{mean, quantile_of_sorted, std_dev};
 
 use super::{Observed, Problem};
-use crate::estimates::Level;
+use crate::spread::Spread;
 
 /// Bands use at most this many draws, evenly spaced.
 const MOST_DRAWS: usize = 1000;
-
-/// The distribution of one number over draws; NaN if there are none.
-#[derive(Clone, Copy)]
-pub(crate) struct Spread {
-    pub mean: f64,
-    pub std_dev: f64,
-    pub median: f64,
-    pub lower: f64,
-    pub upper: f64,
-}
-
-impl Spread {
-    pub fn of(draws: impl IntoIterator<Item = f64>, level: Level) -> Self {
-        let mut draws: Vec<f64> = draws.into_iter().collect();
-        draws.sort_unstable_by(f64::total_cmp);
-        let (low, high) = level.tails();
-        let [median, lower, upper] =
-            [0.5, low, high].map(|share| quantile_of_sorted(&draws, share));
-        Self {
-            mean: mean(&draws),
-            std_dev: std_dev(&draws),
-            median,
-            lower,
-            upper,
-        }
-    }
-}
 
 /// A model at its estimate, and at any bootstrap or posterior draws.
 pub(crate) struct Implications<'a> {
@@ -90,10 +62,11 @@ impl<'a> Implications<'a> {
                 .step_by(draws.len().div_ceil(MOST_DRAWS).max(1));
             self.draws = spaced.filter_map(|draw| observer.at(draw).ok()).collect();
         }
-        let builders: [(&str, fn(&Self) -> Option<Table>); 4] = [
+        let builders: [(&str, fn(&Self) -> Option<Table>); 5] = [
             ("irf", Self::irf),
             ("forecasts", Self::forecasts),
-            ("shocks", Self::past_shocks),
+            ("shocks", Self::filtered_shocks),
+            ("smoothed_shocks", Self::smoothed_shocks),
             ("correlations", Self::correlations),
         ];
         for (name, build) in builders.into_iter().filter(|(name, _)| context.wants(name)) {
@@ -221,12 +194,19 @@ impl<'a> Implications<'a> {
         Some(table)
     }
 
-    fn past_shocks(&self) -> Option<Table> {
-        let shocks = self.observed.sample.filter(&self.space).ok()?.shocks;
+    fn filtered_shocks(&self) -> Option<Table> {
+        Some(self.by_date(&self.observed.sample.filter(&self.space).ok()?.shocks))
+    }
+
+    fn smoothed_shocks(&self) -> Option<Table> {
+        Some(self.by_date(&self.observed.sample.smoothed_shocks(&self.space).ok()?))
+    }
+
+    fn by_date(&self, shocks: &Matrix) -> Table {
         let mut table = Table::with_columns(vec!["date".to_owned()], self.shocks.clone());
         for (t, shocks) in shocks.columns().enumerate() {
             table.push([self.observed.data.date_text(t)], shocks.iter().copied());
         }
-        Some(table)
+        table
     }
 }

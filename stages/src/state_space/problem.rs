@@ -3,27 +3,26 @@
 use std::collections::BTreeMap;
 use std::sync::{Arc, OnceLock};
 
+use dsge::Model;
 use dsge::state_space::{Inadmissible, Observer};
-use dsge::{Estimated, Model};
 use engine::{Context, Error, Link, Result, Setup};
 use estimators::extremum;
 use numerics::Matrix;
-use numerics::optimize::{Bounds, Minimum, Objective, Stop};
+use numerics::optimize::{Minimum, Objective, Stop};
 use series::Dataset;
 
 use super::observables::Observables;
-use super::{Common, Horizons};
+use super::{Common, TableHorizons};
 use crate::data::Data;
 use crate::estimates::{Estimates, Level};
+use crate::free_parameters::Free;
 use crate::model_file::{self, Dependents};
 
 pub(crate) struct Problem {
     pub model: Arc<Model>,
-    pub free: Vec<Estimated>,
-    pub start: Vec<f64>,
-    pub bounds: Bounds,
+    pub free: Free,
     pub level: Level,
-    pub horizons: Horizons,
+    pub horizons: TableHorizons,
     pub dependents: Dependents,
     /// The setting `observables`.
     pub definitions: BTreeMap<String, String>,
@@ -41,134 +40,20 @@ impl Common<'_> {
             Link::reads("model", self.model),
         ]
     }
-
-    fn free_parameters(&self, model: &Model) -> Result<Vec<Estimated>> {
-        let mut free = match self.estimate {
-            Some([]) => Vec::new(),
-            _ => model.estimated().map_err(model_file::error)?,
-        };
-        if let Some(names) = self.estimate {
-            let row = |name: &String| {
-                listed_row(model, &free, name).map_err(|error| error.at_key("estimate"))
-            };
-            free = names.iter().map(row).collect::<Result<_>>()?;
-            if let Some(i) = (1..names.len()).find(|&i| names[..i].contains(&names[i])) {
-                return Err(Error::bad_input(format!("`{}` is listed twice", names[i]))
-                    .at_key("estimate")
-                    .remedy("list it once"));
-            }
-        } else {
-            free.retain(|row| !self.parameters.contains_key(&row.name));
-            if free.is_empty() {
-                return Err(Error::bad_input(format!("`{}` leaves nothing to estimate", model.file())).at_key("model").remedy(
-                    "add an `estimated_params` block or `estimate = [names]`; `estimate = []` describes the calibrated model",
-                ));
-            }
-        }
-        for (name, &[lower, upper]) in self.bounds {
-            let row = row_of(&mut free, "bounds", name)?;
-            (row.lower, row.upper) = (lower, upper);
-        }
-        for (name, &start) in self.start {
-            row_of(&mut free, "start", name)?.start = start;
-        }
-        Ok(free)
-    }
-
-    fn check_start(&self, model: &Model, row: &Estimated) -> Result<()> {
-        let Estimated {
-            name,
-            start,
-            lower,
-            upper,
-            ..
-        } = row;
-        if start.is_finite() && (lower..=upper).contains(&start) {
-            return Ok(());
-        }
-        let is_priors = row
-            .prior
-            .as_ref()
-            .is_some_and(|prior| *start < prior.lower || *start > prior.upper);
-        let what = if is_priors {
-            "what its prior allows"
-        } else {
-            "its bounds"
-        };
-        let error = Error::bad_input(format!(
-            "`{name}` starts at {start}, outside {what}, {lower} to {upper}"
-        ))
-        .remedy("move the start, or widen that range");
-        Err(
-            match (
-                self.start.contains_key(name),
-                self.bounds.contains_key(name),
-            ) {
-                (true, _) => error.at_key(format!("start.{name}")),
-                (_, true) => error.at_key(format!("bounds.{name}")),
-                _ => error.in_file(model.file(), row.line),
-            },
-        )
-    }
-}
-
-/// A parameter's row of `estimated_params`, or else its calibrated value without bounds.
-fn listed_row(model: &Model, rows: &[Estimated], name: &str) -> Result<Estimated> {
-    if let Some(row) = rows.iter().find(|row| row.name == name) {
-        return Ok(row.clone());
-    }
-    let start = model.value(name).ok_or_else(|| {
-        Error::bad_input(format!(
-            "`{name}` is not a parameter with a value in `{}`",
-            model.file()
-        ))
-        .suggest(
-            name,
-            model.parameters().iter().map(|parameter| &parameter.name),
-        )
-    })?;
-    let lower = if name.starts_with("stderr ") {
-        0.0
-    } else {
-        f64::NEG_INFINITY
-    };
-    Ok(Estimated {
-        name: name.to_owned(),
-        start,
-        lower,
-        upper: f64::INFINITY,
-        prior: None,
-        line: None,
-    })
-}
-
-fn row_of<'a>(rows: &'a mut [Estimated], key: &str, name: &str) -> Result<&'a mut Estimated> {
-    let place = rows
-        .iter()
-        .position(|row| row.name == name)
-        .ok_or_else(|| {
-            Error::bad_input(format!("`{name}` is not estimated"))
-                .at_key(format!("{key}.{name}"))
-                .suggest(name, rows.iter().map(|row| &row.name))
-        })?;
-    Ok(&mut rows[place])
 }
 
 impl Problem {
     pub fn prepare(settings: &Common<'_>, setup: &mut Setup<'_>) -> Result<Self> {
         settings.horizons.check()?;
-        let model = model_file::load(setup, settings.model, settings.parameters, settings.defines)?;
-        let free = settings.free_parameters(&model)?;
-        free.iter()
-            .try_for_each(|row| settings.check_start(&model, row))?;
-        let each = |field: fn(&Estimated) -> f64| free.iter().map(field).collect();
+        let model = model_file::load(
+            setup,
+            settings.model,
+            settings.free.parameters,
+            settings.defines,
+        )?;
+        let free = Free::new(settings.free, &model)?;
         let problem = Self {
             observables: Observables::new(&model, settings.observables)?,
-            start: each(|row| row.start),
-            bounds: Bounds {
-                lower: each(|row| row.lower),
-                upper: each(|row| row.upper),
-            },
             model,
             free,
             level: settings.level,
@@ -218,8 +103,7 @@ impl Problem {
             .map(|symbol| format!("stderr {}", symbol.name));
         sizes
             .filter(|size| {
-                self.model.value(size).is_some_and(|it| it != 0.0)
-                    || self.free.iter().any(|row| row.name == *size)
+                self.model.value(size).is_some_and(|it| it != 0.0) || self.free.names.contains(size)
             })
             .count()
     }
@@ -232,14 +116,14 @@ impl Problem {
     /// The compiled model, for one thread's use.
     pub fn observer(&self, context: &Context<'_>) -> Result<Observer> {
         let compile = || {
-            let names: Vec<&str> = self.free.iter().map(|row| row.name.as_str()).collect();
+            let names: Vec<&str> = self.free.names.iter().map(String::as_str).collect();
             let workspace = model_file::compile(&self.model, &names, self.dependents)?;
             let warnings = model_file::warnings(&self.model, &workspace);
             let observer = Observer::new(
                 &self.model,
                 workspace,
                 &names,
-                &self.start,
+                &self.free.usual_start(),
                 &self.observables.loadings,
             );
             Ok((
@@ -301,17 +185,18 @@ impl Problem {
             };
         }
         // At zero a standard deviation has no slope, so a step that lands there could never leave.
-        let mut inner = self.bounds.clone();
-        for ((lower, row), start) in inner.lower.iter_mut().zip(&self.free).zip(start) {
+        let mut inner = self.free.bounds.clone();
+        for ((lower, row), start) in inner.lower.iter_mut().zip(&self.free.rows).zip(start) {
             if *lower == 0.0 && row.name.starts_with("stderr ") {
                 *lower = 0.05 * start;
             }
         }
         let first = extremum::minimize(objective, start, &inner, self.max_iterations);
-        if first.on_bound == self.bounds.touched_by(&first.x) {
+        if first.on_bound == self.free.bounds.touched_by(&first.x) {
             return first;
         }
-        let mut second = extremum::minimize(objective, &first.x, &self.bounds, self.max_iterations);
+        let mut second =
+            extremum::minimize(objective, &first.x, &self.free.bounds, self.max_iterations);
         second.iterations += first.iterations;
         second
     }
@@ -324,14 +209,15 @@ impl Problem {
         std_errors: &[f64],
     ) -> Estimates {
         let names = |is_listed: &dyn Fn(usize) -> bool| -> Vec<&str> {
-            (0..self.free.len())
+            (0..self.free.names.len())
                 .filter(|&i| is_listed(i))
-                .map(|i| self.free[i].name.as_str())
+                .map(|i| self.free.names[i].as_str())
                 .collect()
         };
         let on_bound = names(&|i| minimum.on_bound[i]);
         let flat = names(&|i| !minimum.on_bound[i] && std_errors[i].is_nan());
-        let never_moved = !minimum.x.is_empty() && minimum.x == self.start && !flat.is_empty();
+        let start = self.free.start(context);
+        let never_moved = !minimum.x.is_empty() && minimum.x == start && !flat.is_empty();
         if !minimum.converged() {
             context.warn(format!(
                 "the search {}, so its result is not an optimum",
@@ -358,22 +244,16 @@ impl Problem {
             minimum.converged() && !never_moved,
             on_bound.len(),
         );
-        for (i, free) in self.free.iter().enumerate() {
+        for (i, name) in self.free.names.iter().enumerate() {
             let std_error = if minimum.on_bound[i] {
                 f64::NAN
             } else {
                 std_errors[i]
             };
-            let row = estimates.push(&free.name, minimum.x[i], std_error);
-            if let Some(symbol) = context
-                .wants("parameters")
-                .then(|| self.model.symbol(&free.name))
-                .flatten()
-            {
-                (row.tex, row.label) = (symbol.tex, symbol.label);
-            }
+            estimates.push(name, minimum.x[i], std_error);
         }
-        estimates.add_column("start", self.start.clone());
+        estimates.name_after(&self.model, context);
+        estimates.add_column("start", start);
         estimates.add_column(
             "on_bound",
             minimum

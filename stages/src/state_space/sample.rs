@@ -120,7 +120,7 @@ impl Filtering {
         observed.sample.invertible_only = self.invertible;
         let mut observer = problem.observer(context)?;
         let score = observer
-            .at(&problem.start)
+            .at(&problem.free.start(context))
             .and_then(|space| observed.sample.score(&space));
         if !score
             .map_err(|reason| problem.refusal(&reason))?
@@ -148,7 +148,7 @@ pub(crate) fn std_errors(
         return Vec::new();
     }
     let curvature = match errors {
-        Curvature::Hessian => extremum::hessian(objective, &minimum.x, &problem.bounds),
+        Curvature::Hessian => extremum::hessian(objective, &minimum.x, &problem.free.bounds),
         Curvature::Information => {
             extremum::derivatives(objective, &minimum.x).map(|(_, curvature)| curvature)
         }

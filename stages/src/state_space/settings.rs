@@ -3,11 +3,13 @@
 
 use std::collections::BTreeMap;
 
-use engine::{Error, Result};
+use engine::Result;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use crate::checks::at_most;
 use crate::estimates::Level;
+use crate::free_parameters::Choice;
 use crate::model_file::{Defines, Dependents};
 
 /// The most draws of a bootstrap.
@@ -42,9 +44,9 @@ macro_rules! model_settings {
             /// The parameters to estimate; by default, those of `estimated_params`. With `[]`, all
             /// tables describe the calibrated model.
             pub estimate: Option<Vec<String>>,
-            /// Starting values that replace the file's.
+            /// Starting values by name, or `"truth"`: inside a study, the values that made the data.
             #[serde(default)]
-            pub start: std::collections::BTreeMap<String, f64>,
+            pub start: $crate::free_parameters::Start,
             /// Lower and upper bounds that replace the file's.
             #[serde(default)]
             pub bounds: std::collections::BTreeMap<String, [f64; 2]>,
@@ -55,7 +57,7 @@ macro_rules! model_settings {
             pub level: $crate::estimates::Level,
             /// The last horizon of each table that describes the fitted model.
             #[serde(default)]
-            pub horizons: $crate::state_space::Horizons,
+            pub horizons: $crate::state_space::TableHorizons,
             $($own)*
         }
 
@@ -65,12 +67,14 @@ macro_rules! model_settings {
                     data: &self.data,
                     model: &self.model,
                     observables: &self.observables,
-                    parameters: &self.parameters,
                     defines: &self.defines,
                     dependents: self.dependents,
-                    estimate: self.estimate.as_deref(),
-                    start: &self.start,
-                    bounds: &self.bounds,
+                    free: $crate::free_parameters::Choice {
+                        estimate: self.estimate.as_deref(),
+                        parameters: &self.parameters,
+                        start: &self.start,
+                        bounds: &self.bounds,
+                    },
                     max_iterations: self.max_iterations.unwrap_or(500),
                     level: self.level,
                     horizons: self.horizons,
@@ -124,7 +128,7 @@ pub(crate) use {filter_settings, model_settings};
 /// The last horizon of each table that describes a fitted model.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
-pub struct Horizons {
+pub struct TableHorizons {
     /// Of the responses to each shock.
     pub irf: usize,
     /// Of the correlations between the observables and their lags.
@@ -133,7 +137,7 @@ pub struct Horizons {
     pub forecasts: usize,
 }
 
-impl Default for Horizons {
+impl Default for TableHorizons {
     fn default() -> Self {
         Self {
             irf: 20,
@@ -143,7 +147,7 @@ impl Default for Horizons {
     }
 }
 
-impl Horizons {
+impl TableHorizons {
     pub(super) fn check(self) -> Result<()> {
         at_most("horizons.irf", self.irf, LONGEST_HORIZON)?;
         at_most("horizons.correlations", self.correlations, LONGEST_HORIZON)?;
@@ -156,22 +160,11 @@ pub(crate) struct Common<'a> {
     pub data: &'a str,
     pub model: &'a str,
     pub observables: &'a BTreeMap<String, String>,
-    pub parameters: &'a BTreeMap<String, f64>,
+
     pub defines: &'a Defines,
     pub dependents: Dependents,
-    pub estimate: Option<&'a [String]>,
-    pub start: &'a BTreeMap<String, f64>,
-    pub bounds: &'a BTreeMap<String, [f64; 2]>,
+    pub free: Choice<'a>,
     pub max_iterations: usize,
     pub level: Level,
-    pub horizons: Horizons,
-}
-
-/// Refuses a setting beyond its limit.
-pub(crate) fn at_most(key: &str, value: usize, limit: usize) -> Result<()> {
-    if value <= limit {
-        return Ok(());
-    }
-    let error = Error::bad_input(format!("`{key}` is {value}, beyond the limit of {limit}"));
-    Err(error.at_key(key).remedy("choose a smaller number"))
+    pub horizons: TableHorizons,
 }

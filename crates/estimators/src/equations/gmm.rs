@@ -3,7 +3,8 @@
 use std::ops::Range;
 
 use formula::did_you_mean;
-use numerics::{Cholesky, Form, Matrix, axpy, dot};
+use numerics::{Cholesky, Matrix, axpy, dot};
+use responses::newey_west;
 
 use super::regression::{Dated, centred, identified, require_observed_terms, shifted};
 use super::system::Regressor;
@@ -177,20 +178,12 @@ impl<'a> Moments<'a> {
             return Err(singular);
         }
         let (periods, count) = (self.periods, self.instruments.ncols());
-        let moments = Matrix::from_fn(periods, count, |period, moment| {
+        let moments = Matrix::from_fn(count, periods, |moment, period| {
             let rows = (period..residuals.len()).step_by(periods);
             rows.map(|row| self.instruments[(row, moment)] * residuals[row])
                 .sum()
         });
-        let mut covariance = moments.t_mul(&moments);
-        for lag in 1..=lags.min(periods - 1) {
-            let kernel = 1.0 - lag as f64 / (lags as f64 + 1.0);
-            let later = moments.view(lag..periods, 0..count);
-            let earlier = moments.view(0..periods - lag, 0..count);
-            covariance.add_product(2.0 * kernel, Form::AtB, later, earlier);
-        }
-        covariance.symmetrize();
-        Cholesky::new(&covariance).map_err(|_| singular)
+        Cholesky::new(&newey_west(&moments, lags + 1)).map_err(|_| singular)
     }
 
     /// Adds the covariance, from the residuals of `coefficients` themselves.

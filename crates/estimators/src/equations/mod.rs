@@ -33,7 +33,7 @@ pub use arma::Arma;
 pub use error::Error;
 pub use estimate::{Estimate, Test};
 pub use gmm::Gmm;
-pub use lags::LagCriterion;
+pub use lags::lag_scores;
 pub use pmd::{Orientation, Pmd, Weighting};
 pub use projections::Projections;
 pub use search::{Range, Search};

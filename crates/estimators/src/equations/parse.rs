@@ -78,9 +78,12 @@ impl System {
         Ok(system)
     }
 
-    /// The names that `equations` explain or give a date, in order of appearance. An equation
-    /// that cannot be read is an error.
-    pub fn evident_variables(equations: &[impl AsRef<str>]) -> Result<Vec<String>, Error> {
+    /// The names that `equations` explain or give a date, or that are among the data's `columns`,
+    /// in order of appearance. An equation that cannot be read is an error.
+    pub fn evident_variables(
+        equations: &[impl AsRef<str>],
+        columns: &[String],
+    ) -> Result<Vec<String>, Error> {
         let mut names: Vec<String> = Vec::new();
         for text in equations.iter().map(AsRef::as_ref) {
             let equation = parse_equation(text).map_err(|cause| Error::Equation {
@@ -96,6 +99,7 @@ impl System {
                     Node::Call(name, date) if date.len() == 1 && date[0].integer().is_some() => {
                         found.push(name)
                     }
+                    Node::Name(name) if columns.contains(name) => found.push(name),
                     _ => {}
                 });
             }

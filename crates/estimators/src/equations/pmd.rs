@@ -14,6 +14,7 @@ const MOST_RESPONSES: usize = 5000;
 /// The weight on the conditions.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
+#[schemars(rename = "PmdWeighting")]
 pub enum Weighting {
     /// The inverse covariance of the conditions, at the `one_step` estimate. Its test is chi-
     /// square.

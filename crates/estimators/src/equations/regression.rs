@@ -2,15 +2,11 @@
 
 use std::ops::Range;
 
-use numerics::{Cholesky, LinalgError, Matrix};
+use numerics::{Cholesky, Matrix};
+use responses::factor_independent;
 
 use super::system::Regressor;
 use super::{Error, System};
-
-/// A column is collinear when others explain all but this share of its sum of squares.
-const UNEXPLAINED: f64 = 1e-12;
-/// A column takes part in a dependence when it supplies this share of the dependent one's length.
-const INVOLVED: f64 = 1e-5;
 
 /// The data less their means, which every estimator's constant absorbs. This keeps cross-products
 /// of series in levels well conditioned.
@@ -80,7 +76,7 @@ impl Dated {
 
     /// Factors the cross-products of [`Dated::columns`], or names the collinear ones.
     pub fn factor(&self, system: &System, columns: &Matrix) -> Result<Cholesky, Error> {
-        independent(&columns.t_mul(columns)).map_err(|involved| {
+        factor_independent(&columns.t_mul(columns)).map_err(|involved| {
             let label = |&column: &usize| system.dated(self.0[column].0, self.0[column].1);
             Error::CollinearData {
                 terms: involved.iter().map(label).collect(),
@@ -92,7 +88,7 @@ impl Dated {
 /// Factors a matrix of information about the free parameters (followed by any constants), or names
 /// the terms that it cannot tell apart.
 pub(super) fn identified(system: &System, information: &Matrix) -> Result<Cholesky, Error> {
-    independent(information).map_err(|involved| {
+    factor_independent(information).map_err(|involved| {
         let label = |&column: &usize| match column < system.free.len() {
             true => system.describe(column),
             false => "the constant".to_owned(),
@@ -101,24 +97,6 @@ pub(super) fn identified(system: &System, information: &Matrix) -> Result<Choles
             terms: involved.iter().map(label).collect(),
         }
     })
-}
-
-/// Factors cross-products, or lists the columns of the first linear dependence among them.
-fn independent(cross: &Matrix) -> Result<Cholesky, Vec<usize>> {
-    let mut factor = Cholesky::default();
-    let dependent = match factor.factor_with_tolerance(cross, UNEXPLAINED) {
-        Ok(()) => return Ok(factor),
-        Err(LinalgError::NotPositiveDefinite { pivot }) => pivot,
-        Err(_) => return Err((0..cross.ncols()).collect()),
-    };
-    let mut weights = cross.col(dependent)[..dependent].to_vec();
-    if let Ok(earlier) = Cholesky::new(&cross.block(0..dependent, 0..dependent)) {
-        earlier.solve_in_place(&mut weights);
-    }
-    let length = |column: usize| cross[(column, column)].sqrt();
-    let involved = (0..dependent)
-        .filter(|&column| weights[column].abs() * length(column) > INVOLVED * length(dependent));
-    Err(involved.chain([dependent]).collect())
 }
 
 /// Refuses moving-average terms, which `estimator` cannot observe.

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::ops::Range;
 
 use dsge::state_space::{Dual, Inadmissible, StateSpace};
-use numerics::Matrix;
+use numerics::{Matrix, axpy};
 
 use super::Score;
 use super::score::ErrorCovariance;
@@ -45,6 +45,9 @@ struct Gain<'a> {
     rows: Vec<usize>,
     c: Cow<'a, Dual>,
     errors: ErrorCovariance,
+    /// `F⁻¹`.
+    precision: Matrix,
+    /// `K`.
     states: Dual,
     shocks: Matrix,
     /// The covariance of the state afterwards, and whether that is what it was before.
@@ -87,6 +90,7 @@ impl<'a> Gain<'a> {
         Ok(Self {
             is_settled: (0..space.states()).all(is_still),
             shocks: &d.value.transpose() * &f_inverse.value,
+            precision: f_inverse.value,
             rows,
             c,
             errors,
@@ -118,6 +122,43 @@ impl Sample {
 
     /// Runs the filter.
     pub fn filter(&self, space: &StateSpace) -> Result<Filtered, Inadmissible> {
+        self.filter_with(space, &mut |_, _| {})
+    }
+
+    /// Shocks by periods: the expectation of each, given the whole sample.
+    pub fn smoothed_shocks(&self, space: &StateSpace) -> Result<Matrix, Inadmissible> {
+        let mut periods = Vec::new();
+        self.filter_with(space, &mut |gain, error| {
+            let weighted = gain.precision.mul_vec(error);
+            periods.push((gain.rows.clone(), gain.states.value.clone(), weighted));
+        })?;
+        let [a, b, c, d] = [&space.a, &space.b, &space.c, &space.d].map(|matrix| &matrix.value);
+        let mut shocks = Matrix::zeros(space.shocks(), periods.len());
+        // What the later forecast errors say of this period's state.
+        let mut later = vec![0.0; space.states()];
+        for (t, (rows, gain, mut weighted)) in periods.into_iter().enumerate().rev() {
+            axpy(-1.0, &gain.t_mul_vec(&later), &mut weighted);
+            let back = |state: &Matrix, observed: &Matrix| {
+                let mut sum = state.t_mul_vec(&later);
+                axpy(
+                    1.0,
+                    &observed.select_rows(&rows).t_mul_vec(&weighted),
+                    &mut sum,
+                );
+                sum
+            };
+            shocks.col_mut(t).copy_from_slice(&back(b, d));
+            later = back(a, c);
+        }
+        Ok(shocks)
+    }
+
+    /// Runs the filter, and shows `watch` each period's gain and forecast error.
+    fn filter_with(
+        &self,
+        space: &StateSpace,
+        watch: &mut dyn FnMut(&Gain<'_>, &[f64]),
+    ) -> Result<Filtered, Inadmissible> {
         let data = self.deviations(space, 0..self.data.ncols());
         let mut score = Score::new(space.d.parameters());
         let mut shocks = Matrix::zeros(space.shocks(), self.data.ncols());
@@ -133,6 +174,7 @@ impl Sample {
             };
             let mut error = data.rearranged(gain.rows.len(), 1, |i, _| ((gain.rows[i], t), 1.0));
             error.add_product(-1.0, &gain.c, &state);
+            watch(&gain, error.value.as_slice());
             if t >= self.presample {
                 score.add(&error, &gain.errors);
             }

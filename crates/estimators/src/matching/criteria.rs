@@ -1,15 +1,21 @@
 //! The criteria of Hall, Inoue, Nason and Rossi for choosing responses. Both are minimised.
 
 use numerics::{Cholesky, Matrix};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
 
 /// How the reward or charge for each response grows with the sample size `T`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
 pub enum Penalty {
-    /// `2`.
+    /// `2`, which is not consistent.
     Aic,
     /// `ln T`.
+    #[default]
+    #[serde(alias = "bic")]
     Sic,
     /// `2 ln ln T`.
+    #[serde(alias = "hq")]
     Hqc,
     /// `ln √T`.
     SicRoot,

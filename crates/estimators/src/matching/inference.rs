@@ -2,6 +2,7 @@
 
 use numerics::distributions::chi_square_sf;
 use numerics::{Matrix, dot};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::Combination;
@@ -9,8 +10,9 @@ use super::diagnostics::invert_information;
 use super::weights::Weights;
 
 /// The formula for the covariance of the estimates.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Errors {
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum StandardErrors {
     /// `(G'WG)⁻¹ G'W V W G (G'WG)⁻¹`, valid for any weights.
     Sandwich,
     /// `(G'WG)⁻¹`, valid when `W` is an inverse of `V`.
@@ -38,7 +40,7 @@ impl JTest {
 
 /// The covariance of the estimates, with NaN for those that enter an unidentified combination.
 pub(super) fn parameter_covariance(
-    errors: Errors,
+    errors: StandardErrors,
     weights: &Weights,
     jacobian: &Matrix,
     of_responses: Option<&Matrix>,
@@ -49,9 +51,9 @@ pub(super) fn parameter_covariance(
         return (unknown(), Vec::new());
     };
     let mut covariance = match (errors, of_responses) {
-        (Errors::Efficient, _) => bread,
-        (Errors::Sandwich, None) => unknown(),
-        (Errors::Sandwich, Some(of_responses)) => {
+        (StandardErrors::Efficient, _) => bread,
+        (StandardErrors::Sandwich, None) => unknown(),
+        (StandardErrors::Sandwich, Some(of_responses)) => {
             let influence = &weights.times(jacobian) * &bread;
             influence.transpose().sandwich(of_responses)
         }

@@ -7,7 +7,9 @@ use serde::{Deserialize, Serialize};
 use super::distance::Distance;
 use super::inference::{j_test, parameter_covariance};
 use super::weights::Weights;
-use super::{AlphaChoice, Combination, Errors, JTest, MatchError, Predictor, Weighting, tikhonov};
+use super::{
+    AlphaChoice, Combination, JTest, MatchError, Predictor, StandardErrors, Weighting, tikhonov,
+};
 
 /// Below this distance the starting values are themselves an exact fit.
 const EXACT_FIT: f64 = 1e-20;
@@ -54,7 +56,7 @@ pub struct Problem<'a> {
     /// How misfits are weighted.
     pub weighting: &'a Weighting,
     /// Which standard errors to give.
-    pub errors: Errors,
+    pub errors: StandardErrors,
     /// Where each search starts.
     pub start: &'a [f64],
     /// The limits of the parameters.

@@ -4,6 +4,7 @@ use std::collections::HashMap;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use numerics::{Matrix, singular_values};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::criteria::log_det;
@@ -34,7 +35,7 @@ pub enum Space {
         /// What every candidate holds.
         kept: Vec<usize>,
         /// How to search; by default the most exact method that is quick.
-        method: Option<Method>,
+        method: Option<SearchMethod>,
     },
 }
 
@@ -51,15 +52,17 @@ impl Space {
     }
 }
 
-/// How a space is searched.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub enum Method {
-    /// Every candidate is fitted.
+/// A way to search unions of groups.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum SearchMethod {
+    /// Fits every candidate; at most 16 groups.
     Exhaustive,
-    /// Branch and bound on the model linearised at the full fit; the best few are then fitted.
-    /// It is exact when the responses are linear in the parameters.
+    /// Branch and bound on the model linearised at the full fit, then fits the best few; at most
+    /// 24 groups. It is exact when the responses are linear in the parameters.
     Pruned,
-    /// One group at a time is dropped while the criterion falls. It may miss the best candidate.
+    /// Drops one group at a time while the criterion falls; at most 200 groups. It may miss the
+    /// best candidate.
     Greedy,
 }
 
@@ -98,7 +101,7 @@ pub struct Selection {
     /// exist.
     pub skipped: Vec<Vec<usize>>,
     /// How the space was searched.
-    pub method: Method,
+    pub method: SearchMethod,
 }
 
 impl Selection {
@@ -157,12 +160,14 @@ impl Search<'_> {
             Space::Listed(sets) => {
                 candidates.extend((0..sets.len()).filter_map(|i| score(vec![i])))
             }
-            Space::Unions { groups, .. } if method == Method::Greedy => {
+            Space::Unions { groups, .. } if method == SearchMethod::Greedy => {
                 candidates = drop_greedily(groups.len(), &mut score);
             }
             Space::Unions { groups, kept, .. } => {
                 let masks = match method {
-                    Method::Pruned => screen::best_unions(problem, full, groups, kept, criterion),
+                    SearchMethod::Pruned => {
+                        screen::best_unions(problem, full, groups, kept, criterion)
+                    }
                     _ => (u32::from(kept.is_empty())..1 << groups.len()).collect(),
                 };
                 let members =
@@ -188,23 +193,23 @@ impl Search<'_> {
     ///
     /// # Errors
     /// If the method asked for cannot search this space.
-    pub fn method(&self, space: &Space, criterion: &Criterion) -> Result<Method, MatchError> {
+    pub fn method(&self, space: &Space, criterion: &Criterion) -> Result<SearchMethod, MatchError> {
         let Space::Unions { groups, method, .. } = space else {
-            return Ok(Method::Exhaustive);
+            return Ok(SearchMethod::Exhaustive);
         };
         let groups = groups.len();
         let can_prune =
             self.problem.weighting.is_efficient() || matches!(criterion, Criterion::Valid { .. });
         let method = method.unwrap_or(match groups {
-            0..=QUICK_GROUPS => Method::Exhaustive,
-            _ if can_prune && groups <= MOST_PRUNED_GROUPS => Method::Pruned,
-            _ => Method::Greedy,
+            0..=QUICK_GROUPS => SearchMethod::Exhaustive,
+            _ if can_prune && groups <= MOST_PRUNED_GROUPS => SearchMethod::Pruned,
+            _ => SearchMethod::Greedy,
         });
         let limit = match method {
-            Method::Exhaustive => MOST_EXHAUSTIVE_GROUPS,
-            Method::Pruned if !can_prune => return Err(MatchError::CannotPrune),
-            Method::Pruned => MOST_PRUNED_GROUPS,
-            Method::Greedy => MOST_GREEDY_GROUPS,
+            SearchMethod::Exhaustive => MOST_EXHAUSTIVE_GROUPS,
+            SearchMethod::Pruned if !can_prune => return Err(MatchError::CannotPrune),
+            SearchMethod::Pruned => MOST_PRUNED_GROUPS,
+            SearchMethod::Greedy => MOST_GREEDY_GROUPS,
         };
         if groups > limit {
             return Err(MatchError::SearchTooLarge { groups, limit });

@@ -10,15 +10,21 @@ use std::f64::consts::FRAC_1_SQRT_2;
 use dsge::state_space::{Dual, Inadmissible, Observer, StateSpace};
 use numerics::optimize::Objective;
 use numerics::{Matrix, dot};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
 
 use crate::extremum::{InverseCurvature, derivatives};
 
 /// How the gaps between the VAR and the model are weighted.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+#[schemars(rename = "OmdeWeighting")]
 pub enum Weights {
-    /// By their inverse covariance under the model, at every trial value of the parameters.
+    /// By their inverse covariance under the model, updated at every step (OMDE).
+    #[default]
+    #[serde(rename = "optimal")]
     Efficient,
-    /// All alike.
+    /// All alike (plain MDE), with sandwich standard errors and no J test.
     Identity,
 }
 

@@ -42,6 +42,12 @@ impl Confidence {
     }
 }
 
+/// The long-run covariance of the sum of the columns of `scores`, with Bartlett weights that reach
+/// zero at a distance of `bandwidth` periods.
+pub fn newey_west(scores: &Matrix, bandwidth: usize) -> Matrix {
+    Spread::newey_west(scores, bandwidth).matrix()
+}
+
 /// A covariance in the form `factor * root root'`.
 pub(crate) struct Spread {
     pub root: Matrix,

@@ -8,7 +8,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 pub(crate) use bands::Spread;
-pub use bands::{BandKind, Confidence};
+pub use bands::{BandKind, Confidence, newey_west};
 
 use crate::lanes::{self, Resampling, Source};
 use crate::{CovarianceSource, DrawCounts, Error, Identification, Recipe};

@@ -9,7 +9,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::inference::{Spread, TRIES_PER_DRAW};
-use crate::{Confidence, CovarianceSource, Criterion, DrawCounts, Error, Layout};
+use crate::{Confidence, CovarianceSource, DrawCounts, Error, LagCriterion, Layout};
 use crate::{PathMap, Responses, ShockSize};
 use design::Fit;
 use plan::Plan;
@@ -18,6 +18,7 @@ use plan::Plan;
 /// regression has a constant.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
+#[schemars(rename = "ObservedShockEstimator")]
 pub enum Estimator {
     /// For each horizon `h`, `x[t+h]` on `e[t]` alone.
     Parsimonious,
@@ -54,7 +55,7 @@ pub enum Lags {
     /// This many, at least 1.
     Fixed(usize),
     /// The best by a criterion, up to the given order or else the cube root of the rows.
-    Chosen(Criterion, Option<usize>),
+    Chosen(LagCriterion, Option<usize>),
 }
 
 /// The lags that a system was given.

@@ -6,7 +6,7 @@ use numerics::{Cholesky, Matrix};
 
 use super::Orders;
 use super::design::{Design, lags, terms};
-use crate::{Criterion, Error};
+use crate::{Error, LagCriterion};
 
 /// A term is explained exactly when no more than this share of its sum of squares is left.
 const EXACT: f64 = 1e-10;
@@ -26,7 +26,7 @@ pub(super) fn default_longest(equations: usize, rows: usize) -> usize {
 /// A search over `1..=longest` lags of the `system` and these lags of the shock in column 0.
 pub(super) struct Search<'a> {
     pub system: &'a [usize],
-    pub criterion: Criterion,
+    pub criterion: LagCriterion,
     pub longest: usize,
     pub shock_lags: RangeInclusive<usize>,
 }

@@ -7,7 +7,7 @@ use numerics::{Cholesky, Matrix};
 use serde::{Deserialize, Serialize};
 
 pub use form::{Deterministic, Divisor, VarForm};
-pub use order::{Criterion, LagScores};
+pub use order::{LagCriterion, LagScores};
 
 use crate::{Error, Identification, StructuralVar, VarProcess, lanes, regression};
 

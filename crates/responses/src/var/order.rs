@@ -6,10 +6,10 @@ use serde::{Deserialize, Serialize};
 
 use crate::{Error, VarForm, regression};
 
-/// An information criterion.
+/// An information criterion that chooses the number of lags.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
-pub enum Criterion {
+pub enum LagCriterion {
     /// Akaike's.
     Aic,
     /// Akaike's with Hurvich and Tsai's correction for small samples.
@@ -20,7 +20,7 @@ pub enum Criterion {
     Hq,
 }
 
-impl Criterion {
+impl LagCriterion {
     /// Every criterion.
     pub const ALL: [Self; 4] = [Self::Aic, Self::Aicc, Self::Bic, Self::Hq];
 
@@ -40,7 +40,7 @@ impl Criterion {
 /// The criteria of each order from 1 up, all on the rows that the longest leaves.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct LagScores(
-    /// Entry `p - 1` lists the criteria of `p` lags, in the order of [`Criterion::ALL`].
+    /// Entry `p - 1` lists the criteria of `p` lags, in the order of [`LagCriterion::ALL`].
     pub Vec<[f64; 4]>,
 );
 
@@ -57,7 +57,7 @@ impl LagScores {
             let products = Cholesky::new(&unexplained.mul_t(&unexplained));
             let log_det = products.map_or(f64::INFINITY, |it| it.log_det());
             let fit = log_det - n as f64 * (rows as f64).ln();
-            Criterion::ALL.map(|criterion| fit + criterion.penalty(n, k, rows))
+            LagCriterion::ALL.map(|criterion| fit + criterion.penalty(n, k, rows))
         };
         Ok(Self((1..=longest.lags).map(score).collect()))
     }
@@ -69,8 +69,13 @@ impl LagScores {
         by_length.min(rows / (3 * n + 1)).max(1)
     }
 
+    /// The value of `criterion` at each order from 1 up.
+    pub fn of(&self, criterion: LagCriterion) -> Vec<f64> {
+        self.0.iter().map(|all| all[criterion as usize]).collect()
+    }
+
     /// The order with the lowest score, the shorter on a tie.
-    pub fn best(&self, criterion: Criterion) -> usize {
+    pub fn best(&self, criterion: LagCriterion) -> usize {
         let score = |lags: &usize| self.0[lags - 1][criterion as usize];
         let best = (1..=self.0.len()).min_by(|a, b| score(a).total_cmp(&score(b)));
         best.unwrap_or(0)

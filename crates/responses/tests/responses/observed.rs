@@ -1,7 +1,7 @@
 //! Responses to an observed shock.
 
 use numerics::{Matrix, Seed, stats};
-use responses::{Criterion, Error, Estimator, Lags, ObservedShock, ShockSize, Uncertainty};
+use responses::{Error, Estimator, LagCriterion, Lags, ObservedShock, ShockSize, Uncertainty};
 
 use crate::support::*;
 
@@ -49,7 +49,8 @@ fn check_sample(design: &str, controls: &[usize], system: &[usize], lone_adl_con
             _ => &controls[..size],
         };
         let mut spec = estimator(kind, data.ncols(), system[0], chosen);
-        if let Ok(rule) = serde_json::from_value::<Criterion>(parts[parts.len() - 1].clone().into())
+        if let Ok(rule) =
+            serde_json::from_value::<LagCriterion>(parts[parts.len() - 1].clone().into())
         {
             spec.lags = Lags::Chosen(rule, None);
         }
@@ -142,8 +143,8 @@ fn no_short_sample_panics() {
         for rows in 1..14 {
             for lags in [
                 Lags::Fixed(3),
-                Lags::Chosen(Criterion::Aic, None),
-                Lags::Chosen(Criterion::Bic, Some(9)),
+                Lags::Chosen(LagCriterion::Aic, None),
+                Lags::Chosen(LagCriterion::Bic, Some(9)),
             ] {
                 let spec = ObservedShock {
                     lags,

@@ -1,7 +1,9 @@
 //! The least-squares fit, its order and its refusals.
 
 use numerics::{Cholesky, Matrix};
-use responses::{Criterion, Deterministic, Divisor, Error, Identification, LagScores, Selection};
+use responses::{
+    Deterministic, Divisor, Error, Identification, LagCriterion, LagScores, Selection,
+};
 use responses::{Var, VarForm};
 
 use crate::support::*;
@@ -86,7 +88,7 @@ fn each_criterion_is_the_likelihood_on_the_common_rows_plus_its_penalty() {
     ];
     assert_close(&scores.0[3], &penalties.map(|penalty| fit + penalty), 1e-10);
     assert_eq!(
-        Criterion::ALL.map(|criterion| scores.best(criterion)),
+        LagCriterion::ALL.map(|criterion| scores.best(criterion)),
         [2; 4]
     );
 }

@@ -128,6 +128,11 @@ impl Printed {
                 note: field(note_at),
             });
         }
+        if printed.cells.is_empty() {
+            return Err(
+                fault(first, "the file holds no number".into()).remedy("give one on each line")
+            );
+        }
         printed.refine_whole_numbers();
         Ok(printed)
     }

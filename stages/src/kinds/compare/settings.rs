@@ -139,6 +139,7 @@ pub struct Source {
 /// A second reading. What it leaves unsaid is as in its source.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
+#[schemars(rename = "OtherReading")]
 pub struct Other {
     /// Its name.
     pub reading: String,
@@ -208,6 +209,7 @@ pub struct Tolerance {
 /// How near two numbers must be.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
+#[schemars(rename = "ToleranceRule")]
 pub enum Rule {
     /// Three standard errors of the difference between two studies, plus rounding.
     Simulated,
@@ -244,6 +246,7 @@ pub struct Remark {
 /// How one printed table is drawn.
 #[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
+#[schemars(rename = "PrintedLayout")]
 pub struct Layout {
     /// Its caption.
     #[serde(default)]

@@ -7,77 +7,52 @@ use estimators::equations::{OptimalInstruments, VarLikelihood};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{Problem, Range, Shared, Texts, four, refused};
-use crate::data::Data;
-use crate::estimates::{Estimates, Level};
+use super::settings::{ParameterRange, default_lags, equation_settings};
+use super::{EquationLikelihood, Method, Problem, check_hac_lags, refused};
+use crate::checks::yes;
+use crate::estimates::{Estimates, Fitted};
 
-/// Maximum likelihood for equations with expectations, with a VAR for the other variables.
-#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
-pub struct Settings {
-    /// The stage that holds the series.
-    pub data: String,
-    /// Equations such as `z = (1 - mu) * z(-1) + mu * z(+1) + gamma * x(+1)`. Each has a constant
-    /// and an error, which are not written.
-    pub equations: Texts,
-    /// The series in the equations, and any others for the VAR. By default, those that the
-    /// equations explain or date.
-    pub variables: Option<Vec<String>>,
-    /// Linear constraints on the parameters, such as `a + b = 1`.
-    #[serde(default)]
-    pub constraints: Texts,
-    /// The lags of the VAR.
-    #[serde(default = "four")]
-    pub lags: usize,
-    /// Starts and bounds by parameter. By default there are no bounds, and a grid of starts
-    /// from -0.5 to 1.2. The GMM estimate is always one start.
-    #[serde(default)]
-    pub estimate: BTreeMap<String, Range>,
-    /// Formulas in the parameters, which are reported with delta-method errors.
-    #[serde(default)]
-    pub derived: BTreeMap<String, String>,
-    /// The coverage of the intervals.
-    #[serde(default)]
-    pub level: Level,
+equation_settings! {
+    /// Maximum likelihood for equations with expectations, with a VAR for the other variables.
+    pub struct Settings {
+        /// The series in the equations, and any others for the VAR. By default, the columns that the
+        /// equations name.
+        pub variables: Option<Vec<String>>,
+        /// The lags of the VAR.
+        #[serde(default = "default_lags")]
+        pub lags: usize,
+        /// Starts and bounds by parameter. By default there are no bounds, and a grid of starts
+        /// from -0.5 to 1.2. The GMM estimate is always one start.
+        #[serde(default)]
+        pub estimate: BTreeMap<String, ParameterRange>,
+    }
 }
 
-/// The `equation_likelihood` stage.
-pub struct EquationLikelihood {
-    problem: Problem,
-    estimator: VarLikelihood,
-}
-
-impl Stage for EquationLikelihood {
+impl Method for Settings {
     const KIND: &'static str = "equation_likelihood";
-    type Settings = Settings;
-    type Outcome = Estimates;
+    type Estimator = VarLikelihood;
 
-    fn links(settings: &Settings) -> Vec<Link> {
-        vec![Link::result::<Data>("data", &settings.data)]
+    fn variables(&self) -> Option<&[String]> {
+        self.variables.as_deref()
     }
 
-    fn prepare(settings: Settings, _: &mut Setup<'_>) -> Result<Self> {
-        let problem = Problem::new(Shared {
-            data: &settings.data,
-            variables: settings.variables.as_deref(),
-            equations: &settings.equations,
-            constraints: &settings.constraints,
-            derived: &settings.derived,
-            level: settings.level,
-        })?;
+    fn estimator(&self, problem: &Problem) -> Result<VarLikelihood> {
         let estimator = VarLikelihood {
-            lags: settings.lags,
-            search: problem.search(&settings.estimate)?,
+            lags: self.lags,
+            search: problem.search(&self.estimate)?,
         };
         estimator.check(&problem.system).map_err(refused)?;
-        Ok(Self { problem, estimator })
+        Ok(estimator)
     }
 
-    fn run(&self, context: &Context<'_>) -> Result<Estimates> {
-        let fit = self
-            .estimator
-            .fit(&self.problem.system, &self.problem.data(context)?);
-        Ok(self.problem.report(&fit.map_err(refused)?, context))
+    fn fit(
+        &self,
+        estimator: &VarLikelihood,
+        problem: &Problem,
+        context: &Context<'_>,
+    ) -> Result<Fitted> {
+        let fit = estimator.fit(&problem.system, &problem.data(context)?);
+        Ok(problem.report(&fit.map_err(refused)?, context).into())
     }
 }
 
@@ -96,10 +71,6 @@ pub struct OptimalGmmSettings {
     pub hac_lags: Option<usize>,
 }
 
-fn yes() -> bool {
-    true
-}
-
 /// The `optimal_gmm` stage.
 pub struct OptimalGmm(OptimalGmmSettings);
 
@@ -116,13 +87,20 @@ impl Stage for OptimalGmm {
     }
 
     fn prepare(settings: OptimalGmmSettings, _: &mut Setup<'_>) -> Result<Self> {
+        check_hac_lags(settings.hac_lags)?;
         Ok(Self(settings))
     }
 
     fn run(&self, context: &Context<'_>) -> Result<Estimates> {
-        let (EquationLikelihood { problem, estimator }, its_context) =
-            context.definition(&self.0.likelihood)?;
-        let maximum = context.input::<Estimates>(&self.0.likelihood)?;
+        let (stage, its_context) = context.definition::<EquationLikelihood>(&self.0.likelihood)?;
+        let (problem, estimator) = stage.parsed(&its_context)?;
+        let maximum = &context.input::<Fitted>(&self.0.likelihood)?.estimates;
+        if maximum.fit("converged") == Some(0.0) {
+            context.warn(format!(
+                "the instruments come from `{}`, whose search did not converge",
+                self.0.likelihood
+            ));
+        }
         let values: Vec<f64> = maximum.rows.iter().map(|row| row.value).collect();
         let instruments = OptimalInstruments {
             lagged_terms: self.0.lagged_terms,

@@ -4,233 +4,114 @@ mod arma;
 mod gmm;
 mod likelihood;
 mod pmd;
+mod problem;
+mod settings;
 
-use std::collections::BTreeMap;
+use std::sync::OnceLock;
 
-use engine::{Context, Error, Result};
-use estimators::equations::{self, Estimate, Search, System};
-use formula::Scalar;
-use numerics::Matrix;
-use numerics::optimize::{Bounds, Differences, Stop};
+use engine::{Context, Error, Link, Result, Setup, Stage};
+use estimators::equations::{self, System};
 use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
+use serde::de::DeserializeOwned;
 
+use crate::checks::at_most;
 use crate::data::Data;
-use crate::estimates::{Estimates, Level};
+use crate::estimates::Fitted;
+use crate::irf_settings::MAX_PERIODS;
+pub(super) use likelihood::OptimalGmm;
+use problem::Problem;
+use settings::{Equations, HasEquations};
 
-pub use arma::Arma;
-pub use gmm::Gmm;
-pub use likelihood::{EquationLikelihood, OptimalGmm};
-pub use pmd::Pmd;
+pub(super) type Arma = EquationStage<arma::Settings>;
+pub(super) type EquationLikelihood = EquationStage<likelihood::Settings>;
+pub(super) type Gmm = EquationStage<gmm::Settings>;
+pub(super) type Pmd = EquationStage<pmd::Settings>;
 
-/// One equation or a list of them.
-#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
-#[serde(
-    untagged,
-    expecting = "expected an equation in quotes, or a list of them"
-)]
-pub enum Texts {
-    /// One.
-    One(String),
-    /// Several.
-    Many(Vec<String>),
+/// The settings of one way to estimate equations.
+pub(super) trait Method:
+    HasEquations + Serialize + DeserializeOwned + JsonSchema + Clone + Send + Sync + 'static
+{
+    const KIND: &'static str;
+    type Estimator: Send + Sync;
+
+    /// The setting `variables`.
+    fn variables(&self) -> Option<&[String]>;
+
+    /// Checks the settings against the equations.
+    fn estimator(&self, problem: &Problem) -> Result<Self::Estimator>;
+
+    fn fit(
+        &self,
+        estimator: &Self::Estimator,
+        problem: &Problem,
+        context: &Context<'_>,
+    ) -> Result<Fitted>;
 }
 
-impl Default for Texts {
-    fn default() -> Self {
-        Self::Many(Vec::new())
+/// A stage that estimates equations by the method `M`.
+pub(super) struct EquationStage<M: Method> {
+    settings: M,
+    /// Set before any work, unless only the data's columns can tell variables from parameters.
+    parsed: OnceLock<Result<(Problem, M::Estimator)>>,
+}
+
+impl<M: Method> Stage for EquationStage<M> {
+    const KIND: &'static str = M::KIND;
+    type Settings = M;
+    type Outcome = Fitted;
+
+    fn links(settings: &M) -> Vec<Link> {
+        vec![Link::result::<Data>("data", settings.shared().data)]
+    }
+
+    fn prepare(settings: M, _: &mut Setup<'_>) -> Result<Self> {
+        let variables = variables(&settings, &[])?;
+        let parsed = match Problem::new(&settings.shared(), &variables) {
+            Ok(problem) => {
+                let estimator = settings.estimator(&problem)?;
+                OnceLock::from(Ok((problem, estimator)))
+            }
+            Err(_) if settings.variables().is_none() => OnceLock::new(),
+            Err(error) => return Err(error),
+        };
+        Ok(Self { settings, parsed })
+    }
+
+    fn run(&self, context: &Context<'_>) -> Result<Fitted> {
+        let (problem, estimator) = self.parsed(context)?;
+        self.settings.fit(estimator, problem, context)
     }
 }
 
-impl Texts {
-    fn as_slice(&self) -> &[String] {
-        match self {
-            Self::One(text) => std::slice::from_ref(text),
-            Self::Many(texts) => texts,
-        }
+impl<M: Method> EquationStage<M> {
+    fn parsed(&self, context: &Context<'_>) -> Result<&(Problem, M::Estimator)> {
+        let shared = self.settings.shared();
+        let columns = context.input::<Data>(shared.data)?.names();
+        let parse = || {
+            let problem = Problem::new(&shared, &variables(&self.settings, columns)?)?;
+            let estimator = self.settings.estimator(&problem)?;
+            Ok((problem, estimator))
+        };
+        self.parsed
+            .get_or_init(parse)
+            .as_ref()
+            .map_err(Error::clone)
     }
 }
 
-/// Where the search for one parameter starts, and how far it may go.
-#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
-pub struct Range {
-    /// A starting value, or a list of them. All combinations over the parameters are tried.
-    pub start: Option<Starts>,
-    /// The least value.
-    pub lower: Option<f64>,
-    /// The greatest value.
-    pub upper: Option<f64>,
+/// The listed variables, or else the names that the equations explain or date, or that are `columns`.
+fn variables(settings: &impl Method, columns: &[String]) -> Result<Vec<String>> {
+    match settings.variables() {
+        Some(listed) => Ok(listed.to_vec()),
+        None => System::evident_variables(settings.shared().equations, columns).map_err(refused),
+    }
 }
 
-/// One starting value or a list of them.
-#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
-#[serde(untagged, expecting = "expected a number or a list of numbers")]
-pub enum Starts {
-    /// One.
-    One(f64),
-    /// Several.
-    Many(Vec<f64>),
-}
-
-fn four() -> usize {
-    4
+fn check_hac_lags(lags: Option<usize>) -> Result<()> {
+    at_most("hac_lags", lags.unwrap_or(0), MAX_PERIODS)
 }
 
 fn refused(cause: equations::Error) -> Error {
     Error::bad_input(&cause).at_key(cause.key().unwrap_or("data"))
-}
-
-/// Equations with their data stage and what is to be reported of them.
-struct Problem {
-    data: String,
-    system: System,
-    derived: Vec<(String, Scalar)>,
-    level: Level,
-}
-
-/// The settings that every one of these stages has.
-struct Shared<'a> {
-    data: &'a str,
-    variables: Option<&'a [String]>,
-    equations: &'a Texts,
-    constraints: &'a Texts,
-    derived: &'a BTreeMap<String, String>,
-    level: Level,
-}
-
-impl Problem {
-    fn new(settings: Shared<'_>) -> Result<Self> {
-        let equations = settings.equations.as_slice();
-        let evident = System::evident_variables(equations).map_err(refused)?;
-        let variables = settings.variables.unwrap_or(&evident);
-        let system = System::parse(variables, equations, settings.constraints.as_slice())
-            .map_err(refused)?;
-        let compile = |(name, text): (&String, &String)| {
-            let fault = |message| Error::bad_input(message).at_key(format!("derived.{name}"));
-            if system.parameters().contains(name) {
-                return Err(
-                    fault(format!("`{name}` is already a parameter")).remedy("choose another name")
-                );
-            }
-            let formula = Scalar::parse(text, system.parameters())
-                .map_err(|cause| fault(format!("in `{text}`: {cause}")))?;
-            Ok((name.clone(), formula))
-        };
-        Ok(Self {
-            data: settings.data.to_owned(),
-            derived: settings
-                .derived
-                .iter()
-                .map(compile)
-                .collect::<Result<_>>()?,
-            system,
-            level: settings.level,
-        })
-    }
-
-    fn search(&self, ranges: &BTreeMap<String, Range>) -> Result<Search> {
-        let range = |(
-            name,
-            Range {
-                start,
-                lower,
-                upper,
-            },
-        ): (&String, &Range)| {
-            let starts = match start {
-                None => Vec::new(),
-                Some(Starts::One(start)) => vec![*start],
-                Some(Starts::Many(starts)) => starts.clone(),
-            };
-            (
-                name.clone(),
-                equations::Range {
-                    starts,
-                    lower: *lower,
-                    upper: *upper,
-                },
-            )
-        };
-        Search::new(&self.system, ranges.iter().map(range).collect()).map_err(refused)
-    }
-
-    /// The variables over the rows in which all are observed.
-    fn data(&self, context: &Context<'_>) -> Result<Matrix> {
-        let variables = self.system.variables();
-        let data = context.input::<Data>(&self.data)?.complete(variables);
-        let data = data.map_err(|cause| Error::bad_input(cause).at_key("equations"))?;
-        Ok(Matrix::from_vec(
-            data.rows(),
-            variables.len(),
-            data.values().to_vec(),
-        ))
-    }
-
-    /// The tables of `fit`, with a warning of whatever is amiss in it.
-    fn report(&self, fit: &Estimate, context: &Context<'_>) -> Estimates {
-        let on_bound = fit.on_bound.iter().filter(|&&on_bound| on_bound).count();
-        let mut estimates = Estimates::new(self.level, fit.stop == Stop::Converged, on_bound);
-        for (index, (name, error)) in self
-            .system
-            .parameters()
-            .iter()
-            .zip(fit.std_errors())
-            .enumerate()
-        {
-            estimates.push(name, fit.values[index], error);
-            if fit.on_bound[index] {
-                context.warn(format!(
-                    "`{name}` lies on its bound of {}, where the usual standard errors do not hold",
-                    fit.values[index]
-                ));
-            }
-        }
-        for (name, formula) in &self.derived {
-            estimates.push(
-                name,
-                formula.eval(&fit.values),
-                delta_error(formula, fit).unwrap_or(f64::NAN),
-            );
-        }
-        match fit.stop {
-            Stop::Converged if fit.covariance.is_some() || on_bound > 0 => {}
-            Stop::Converged => context.warn(
-                "there are no standard errors: the likelihood is flat at the estimate, or ends \
-                 beside it",
-            ),
-            Stop::Blocked => context.warn(
-                "the search did not converge: the likelihood rises towards values with no unique \
-                 stable solution; bound the parameters under `estimate`, or change the equations",
-            ),
-            stop => context.warn(format!(
-                "the search did not converge: it {stop}; try other starts under `estimate`"
-            )),
-        }
-        if let Some(test) = fit.test {
-            estimates.set_j_test(test.statistic, test.degrees_of_freedom);
-        }
-        if let Some(log_likelihood) = fit.log_likelihood {
-            estimates.set_fit("log_likelihood", log_likelihood);
-        }
-        estimates.set_fit("observations", fit.rows as f64);
-        estimates
-    }
-}
-
-fn delta_error(formula: &Scalar, fit: &Estimate) -> Option<f64> {
-    let mut evaluate = |values: &[f64], out: &mut [f64]| {
-        out[0] = formula.eval(values);
-        out[0].is_finite()
-    };
-    let (mut gradient, bounds) = (Matrix::default(), Bounds::unbounded(fit.values.len()));
-    let is_smooth = Differences::CENTRAL.jacobian(
-        &mut evaluate,
-        &fit.values,
-        &[formula.eval(&fit.values)],
-        &bounds,
-        &mut gradient,
-    );
-    let covariance = fit.covariance.as_ref().filter(|_| is_smooth)?;
-    Some(gradient.sandwich(covariance)[(0, 0)].max(0.0).sqrt())
 }

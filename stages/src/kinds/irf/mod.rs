@@ -6,7 +6,9 @@ use engine::{Context, Error, Link, Result, Setup, Stage};
 use numerics::{Matrix, Seed};
 use responses::{Confidence, Explosive, Inference, KnownVar, Responses, StructuralVar, VarForm};
 
-pub use settings::{DrawRule, Draws, Method, Point, Scheme, Settings};
+pub use settings::{
+    CovariancePoint, DrawRule, Draws, IdentificationScheme, Settings, VarCovariance,
+};
 
 use super::var::{FittedVar, checked_root};
 use crate::irf_result::Irf;
@@ -46,17 +48,17 @@ impl Stage for IrfStage {
             horizon: settings.horizon,
         };
         let selection = wanted.select(&var.form().variables, "variables")?;
-        let is_at_truth = settings.covariance_at == Point::Truth;
+        let is_at_truth = settings.covariance_at == CovariancePoint::Truth;
         let truth = is_at_truth
             .then(|| true_var(context, var.form()))
             .transpose()?;
         let seed = || Seed(context.seed());
         let method = match settings.covariance {
-            Method::Delta => Some(responses::Method::Delta(truth.as_ref())),
-            Method::Bootstrap => Some(responses::Method::Bootstrap(seed())),
-            Method::WildBootstrap => Some(responses::Method::WildBootstrap(seed())),
-            Method::NormalDraws => Some(responses::Method::NormalDraws(seed())),
-            Method::None => None,
+            VarCovariance::Delta => Some(responses::Method::Delta(truth.as_ref())),
+            VarCovariance::Bootstrap => Some(responses::Method::Bootstrap(seed())),
+            VarCovariance::WildBootstrap => Some(responses::Method::WildBootstrap(seed())),
+            VarCovariance::NormalDraws => Some(responses::Method::NormalDraws(seed())),
+            VarCovariance::None => None,
         };
         let inference = method.map(|method| Inference {
             method,
@@ -78,7 +80,7 @@ impl Stage for IrfStage {
         let restricted = responses
             .structure
             .as_ref()
-            .filter(|_| settings.identification == Scheme::LongRun);
+            .filter(|_| settings.identification == IdentificationScheme::LongRun);
         let root =
             restricted.map(|it| checked_root(context, "the restricted VAR", || it.process.clone()));
         let mut irf = Irf::new(responses, context);

@@ -7,8 +7,9 @@ use responses::{BandKind, Explosive, Identification, VarForm};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use crate::checks::{check_range, needless, yes};
 use crate::estimates::Level;
-use crate::irf_settings::{self as shared, MAX_PERIODS, ShockChoice, check_range, needless};
+use crate::irf_settings::{self as shared, MAX_PERIODS, ShockChoice};
 
 /// Identifies a VAR's shocks and gives the responses to them, with their joint covariance and
 /// bands. Tables: `irf` and `fit`.
@@ -19,7 +20,7 @@ pub struct Settings {
     pub var: String,
     /// The restrictions. Each variable has one shock, which takes its name.
     #[serde(default)]
-    pub identification: Scheme,
+    pub identification: IdentificationScheme,
     /// With `long_run`: how many of the first variables are growth rates that carry a long-run
     /// shock. The default is 1.
     pub long_run_shocks: Option<usize>,
@@ -43,10 +44,10 @@ pub struct Settings {
     pub horizon: usize,
     /// Where the covariance of the responses comes from.
     #[serde(default)]
-    pub covariance: Method,
+    pub covariance: VarCovariance,
     /// Where the delta covariance is taken.
     #[serde(default)]
-    pub covariance_at: Point,
+    pub covariance_at: CovariancePoint,
     /// The number of draws behind any other covariance, or `"rows"` for as many as the data have
     /// rows.
     #[serde(default)]
@@ -66,14 +67,10 @@ pub struct Settings {
     pub joint_covariance: bool,
 }
 
-fn yes() -> bool {
-    true
-}
-
 /// The restrictions that identify a VAR's shocks.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
-pub enum Scheme {
+pub enum IdentificationScheme {
     /// No variable reacts on impact to the shocks of later ones. Shocks are one standard deviation.
     #[default]
     Cholesky,
@@ -92,8 +89,7 @@ pub enum Scheme {
 /// A source of the covariance of a VAR's responses.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
-#[schemars(rename = "VarCovariance")]
-pub enum Method {
+pub enum VarCovariance {
     /// The delta method, for Gaussian errors.
     #[default]
     Delta,
@@ -111,7 +107,7 @@ pub enum Method {
 /// Where a delta covariance is taken.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
-pub enum Point {
+pub enum CovariancePoint {
     /// At the estimated VAR.
     #[default]
     Estimates,
@@ -145,7 +141,7 @@ impl Default for Draws {
 
 impl Settings {
     pub(super) fn makes_draws(&self) -> bool {
-        !matches!(self.covariance, Method::Delta | Method::None)
+        !matches!(self.covariance, VarCovariance::Delta | VarCovariance::None)
     }
 
     pub(super) fn check(&self) -> Result<()> {
@@ -155,11 +151,11 @@ impl Settings {
         }
         let long_run = "`identification` is \"long_run\"";
         match (self.identification, self.long_run_shocks, &self.policy) {
-            (Scheme::LongRun, ..) | (_, None, None) => {}
+            (IdentificationScheme::LongRun, ..) | (_, None, None) => {}
             (_, Some(_), _) => return Err(needless("long_run_shocks", long_run)),
             (_, _, Some(_)) => return Err(needless("policy", long_run)),
         }
-        if self.covariance_at == Point::Truth && self.covariance != Method::Delta {
+        if self.covariance_at == CovariancePoint::Truth && self.covariance != VarCovariance::Delta {
             return Err(needless("covariance_at", "`covariance` is \"delta\""));
         }
         if self.bands == BandKind::Percentile && !self.makes_draws() {
@@ -170,11 +166,11 @@ impl Settings {
 
     pub(super) fn restrictions(&self, form: &VarForm) -> Result<Identification> {
         match self.identification {
-            Scheme::Cholesky => Ok(Identification::Cholesky),
-            Scheme::UnitLower => Ok(Identification::UnitLower),
-            Scheme::UnitUpper => Ok(Identification::UnitUpper),
-            Scheme::BlanchardQuah => Ok(Identification::BlanchardQuah),
-            Scheme::LongRun => self.long_run(form),
+            IdentificationScheme::Cholesky => Ok(Identification::Cholesky),
+            IdentificationScheme::UnitLower => Ok(Identification::UnitLower),
+            IdentificationScheme::UnitUpper => Ok(Identification::UnitUpper),
+            IdentificationScheme::BlanchardQuah => Ok(Identification::BlanchardQuah),
+            IdentificationScheme::LongRun => self.long_run(form),
         }
     }
 

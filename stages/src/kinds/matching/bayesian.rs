@@ -1,6 +1,6 @@
 //! Bayesian matching: the priors of `estimated_params` times `exp(-distance / 2)`.
 
-use dsge::{Estimated, Model};
+use dsge::Model;
 use engine::{Context, Error, Result, Setup};
 use estimators::bayes::{Posterior, log_prior};
 use estimators::extremum::{InverseCurvature, derivatives};
@@ -8,10 +8,9 @@ use estimators::matching::Derived;
 use numerics::Matrix;
 use numerics::optimize::Objective;
 
-use super::parameters::Free;
 use super::{Matched, Session, Settings};
-use crate::estimates::Estimates;
-use crate::model_file;
+use crate::estimates::{Estimates, Fitted};
+use crate::free_parameters::Free;
 use crate::posterior::{Evidence, Priors, Sampling};
 
 /// Derived quantities, which may need a system solved, use at most this many draws.
@@ -42,23 +41,7 @@ impl Bayesian {
             .remedy("ask for them in a second `match` stage without `posterior`"));
         }
         sampling.prepare(setup)?;
-        let declared = model.estimated().map_err(model_file::error)?;
-        let row = |(i, name): (usize, &String)| {
-            let declared = declared.iter().find(|row| row.name == *name);
-            Estimated {
-                name: name.clone(),
-                start: free.start[i],
-                lower: free.bounds.lower[i],
-                upper: free.bounds.upper[i],
-                prior: declared.and_then(|row| row.prior),
-                line: declared.and_then(|row| row.line),
-            }
-        };
-        let priors = Priors::new(
-            model.file(),
-            &free.names.iter().enumerate().map(row).collect::<Vec<_>>(),
-        )?;
-        free.bounds = priors.bounds.clone();
+        let priors = Priors::impose(model.file(), free)?;
         Ok(Some(Self { priors, sampling }))
     }
 
@@ -70,6 +53,7 @@ impl Bayesian {
                 .problem()
                 .mode(&mut *model, &session.plan.matched(session.target), priors);
         let mut fit = fit.map_err(|error| session.explain(&error))?;
+        session.check_shock_sizes(&fit)?;
         let mode = fit.minimum.x.clone();
         let curvature =
             session.with(|evidence| derivatives(&mut Posterior { evidence, priors }, &mode))?;
@@ -83,9 +67,7 @@ impl Bayesian {
         let log_posterior = log_prior(priors, &mode) - 0.5 * fit.minimum.cost;
 
         let mut matched = session.describe(context, &mut *model, fit)?;
-        let Matched {
-            estimates, tables, ..
-        } = &mut matched;
+        let Fitted { estimates, tables } = &mut matched.results;
         estimates.set_fit("log_posterior", log_posterior);
         self.priors.describe(estimates);
         let chains = self

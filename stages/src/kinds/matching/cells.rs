@@ -90,6 +90,13 @@ pub fn named(list: &[Cells], layout: &Layout, key: &str) -> Result<Vec<bool>> {
         let key = format!("{key}.{index}");
         let shocks = flags(cells.shock.as_ref(), &layout.shocks, "shock", &key)?;
         let variables = flags(cells.variable.as_ref(), &layout.variables, "variable", &key)?;
+        if let Some(horizons @ (Horizons::One(_) | Horizons::Several(_))) = &cells.horizons
+            && !(0..=layout.horizon).any(|horizon| horizons.holds(horizon))
+        {
+            return Err(Error::bad_input("the target has none of these horizons")
+                .remedy(format!("name some from 0 to {}", layout.horizon))
+                .at_key(key));
+        }
         for (named, cell) in named.iter_mut().zip(layout.cells()) {
             *named |= shocks[cell.shock]
                 && variables[cell.variable]

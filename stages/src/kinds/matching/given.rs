@@ -62,18 +62,6 @@ pub fn target_and_weights(model: &Model) -> Result<(Responses, Matrix)> {
             weights[(j, i)] = given.weights[(b, a)];
         }
     }
-    let target = Responses {
-        fixed: vec![false; layout.len()],
-        layout,
-        values,
-        covariance: None,
-        bands: None,
-        rows: None,
-        usable_rows: None,
-        shock_size: ShockSize::StandardDeviation,
-        structure: None,
-        paths: None,
-        recipe: None,
-    };
+    let target = Responses::new(layout, values, ShockSize::StandardDeviation);
     Ok((target, weights))
 }

@@ -6,7 +6,7 @@ pub(crate) mod cells;
 mod given;
 mod indirect;
 mod outcome;
-mod parameters;
+
 mod session;
 mod settings;
 mod tables;
@@ -23,15 +23,16 @@ use numerics::Seed;
 use responses::Responses;
 
 use crate::data::Data;
+use crate::free_parameters::Free;
 use crate::irf_result::Irf;
 use crate::model_file;
 use bayesian::Bayesian;
 use binding::Plan;
 pub use outcome::Matched;
-use parameters::Free;
+
 pub(crate) use session::Session;
 pub use settings::Settings;
-use settings::{Alpha, WeightingName};
+use settings::{Alpha, MatchWeighting};
 
 /// The most values of Tikhonov's `alpha`, and the most starts of a multistart.
 const MAX_SEARCHES: usize = 10_000;
@@ -94,21 +95,21 @@ impl Stage for Match {
         let (given, weights) = own_target.transpose()?.unzip();
         let weighting = match settings.weighting {
             None => weights.map(Weighting::Given),
-            Some(WeightingName::Identity) => Some(Weighting::Identity),
-            Some(WeightingName::Diagonal) => Some(Weighting::Diagonal),
-            Some(WeightingName::Optimal) => Some(Weighting::Optimal),
-            Some(WeightingName::GeneralizedInverse) => Some(Weighting::GeneralizedInverse),
-            Some(WeightingName::SequentialInverse) => Some(Weighting::SequentialInverse),
-            Some(WeightingName::Tikhonov) => {
+            Some(MatchWeighting::Identity) => Some(Weighting::Identity),
+            Some(MatchWeighting::Diagonal) => Some(Weighting::Diagonal),
+            Some(MatchWeighting::Optimal) => Some(Weighting::Optimal),
+            Some(MatchWeighting::GeneralizedInverse) => Some(Weighting::GeneralizedInverse),
+            Some(MatchWeighting::SequentialInverse) => Some(Weighting::SequentialInverse),
+            Some(MatchWeighting::Tikhonov) => {
                 Some(Weighting::Tikhonov(alpha_grid(&settings.alpha)?))
             }
-            Some(WeightingName::Given) => Some(Weighting::Given(weights.ok_or_else(|| {
+            Some(MatchWeighting::Given) => Some(Weighting::Given(weights.ok_or_else(|| {
                 Error::bad_input("`given` weights belong to the model's own `matched_irfs`")
                     .remedy("remove `target`, or choose another weighting")
                     .at_key("weighting")
             })?)),
         };
-        let mut free = Free::new(&settings, &model)?;
+        let mut free = Free::new(settings.free_parameters(), &model)?;
         Ok(Self {
             bayesian: Bayesian::prepare(&settings, &model, &mut free, setup)?,
             free,
@@ -131,6 +132,7 @@ impl Stage for Match {
         let positions = session.plan.matched(session.target);
         let fit = session.problem().fit(&mut *model, &positions);
         let mut fit = fit.map_err(|error| session.explain(&error))?;
+        session.check_shock_sizes(&fit)?;
         let mut minima = Vec::new();
         if self.settings.multistart > 0 {
             minima = self.search_again(&session, &mut *model, &mut fit)?;
@@ -138,11 +140,12 @@ impl Stage for Match {
         let mut matched = session.describe(context, &mut *model, fit)?;
         if !minima.is_empty() {
             matched
+                .results
                 .tables
                 .add("minima", tables::minima(&self.free.names, &minima));
         }
         if self.settings.profiles && context.wants("profile") {
-            matched.tables.add(
+            matched.results.tables.add(
                 "profile",
                 tables::profiles(&session, &mut *model, &matched.fit)?,
             );
@@ -207,6 +210,13 @@ fn check(settings: &Settings) -> Result<()> {
             "multistart",
             &format!("the limit is {MAX_SEARCHES} starts"),
             "use fewer",
+        );
+    }
+    if settings.estimate.as_ref().is_some_and(Vec::is_empty) {
+        return refuse(
+            "estimate",
+            "there is no parameter to estimate",
+            "list one at least",
         );
     }
     if settings.max_iterations == 0 {

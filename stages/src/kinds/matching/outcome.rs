@@ -1,22 +1,20 @@
 //! The result of a `match` or `select` stage.
 
 use engine::{Context, Outcome, Result, Table, Tables};
-use estimators::matching::{Derived, Fit, FitCache, Predictor, Spectrum};
+use estimators::matching::{Derived, Fit, FitCache, Predictor, Spectrum, Weighting};
 use serde::{Deserialize, Serialize};
 
 use super::{Match, Session, tables};
-use crate::estimates::Estimates;
+use crate::estimates::{Estimates, Fitted};
 use crate::model_file::Dependents;
 
 /// A fit, with its diagnostics.
 #[derive(Debug, Serialize, Deserialize)]
 pub struct Matched {
-    /// The estimated parameters, then the derived quantities.
-    pub estimates: Estimates,
+    /// The estimated parameters, then the derived quantities, with the tables that were wanted.
+    pub results: Fitted,
     /// The fit itself.
     pub fit: Fit,
-    /// The other tables that were wanted.
-    pub tables: Tables,
     /// Shared by the `select` stages of this fit.
     #[serde(skip)]
     pub(crate) candidates: FitCache,
@@ -24,13 +22,11 @@ pub struct Matched {
 
 impl Outcome for Matched {
     fn table_names(&self) -> Vec<&str> {
-        [self.estimates.table_names(), self.tables.table_names()].concat()
+        self.results.table_names()
     }
 
     fn table(&self, name: &str) -> Option<Table> {
-        self.estimates
-            .table(name)
-            .or_else(|| self.tables.table(name))
+        self.results.table(name)
     }
 }
 
@@ -45,6 +41,11 @@ impl Session<'_> {
         let mut estimates = self.estimates(context, &fit);
         self.measure_fit(context, model, &fit, &mut estimates)?;
         self.warn(context, &fit, &estimates);
+        if !context.is_replay()
+            && let Some(warning) = self.about_restrictions(model, &fit)
+        {
+            context.warn(warning);
+        }
 
         let mut extra = Tables::default();
         if context.wants("responses") {
@@ -63,9 +64,11 @@ impl Session<'_> {
             extra.add("tikhonov", tables::tikhonov(alpha));
         }
         Ok(Matched {
-            estimates,
+            results: Fitted {
+                estimates,
+                tables: extra,
+            },
             fit,
-            tables: extra,
             candidates: FitCache::default(),
         })
     }
@@ -81,13 +84,11 @@ impl Session<'_> {
         let on_bound = &fit.minimum.on_bound;
         let count = on_bound.iter().filter(|&&is| is).count();
         let mut estimates = Estimates::new(settings.level, fit.converged(), count);
-        let is_labelled = context.wants("parameters");
+
         for ((name, &value), error) in free.names.iter().zip(&fit.minimum.x).zip(fit.std_errors()) {
-            let row = estimates.push(name, value, error);
-            if let Some(symbol) = is_labelled.then(|| model.symbol(name)).flatten() {
-                (row.tex, row.label) = (symbol.tex, symbol.label);
-            }
+            estimates.push(name, value, error);
         }
+        estimates.name_after(model, context);
         estimates.add_column("start", self.start.clone());
         estimates.add_column(
             "on_bound",
@@ -154,11 +155,27 @@ impl Session<'_> {
             }
             values
         };
-        let origin = parameters(&free.start).into_iter().zip(&calibration);
+        let origin = parameters(&free.usual_start())
+            .into_iter()
+            .zip(&calibration);
         let origin: Vec<f64> = origin
             .map(|(start, &set)| if set.is_nan() { start } else { set })
             .collect();
         derived.estimate(&origin, theta, covariance, &mut parameters)
+    }
+
+    fn reports_j_test(&self, context: &Context<'_>, fit: &Fit) -> bool {
+        let columns = ["fit.j_statistic", "fit.j_df", "fit.j_p_value"];
+        let is_wanted = columns.iter().any(|name| context.wants(name));
+        if !is_wanted || self.stage.bayesian.is_some() || self.covariance.is_none() {
+            return false;
+        }
+        // Every replication of a study must have the columns that it asks for.
+        self.stage.settings.j_test.unwrap_or_else(|| {
+            context.is_replay()
+                || !matches!(self.weighting, Weighting::Identity | Weighting::Diagonal)
+                || self.about_j_test(fit).is_none()
+        })
     }
 
     /// Fills the `fit` table.
@@ -190,14 +207,7 @@ impl Session<'_> {
         if let Some(alpha) = &fit.alpha {
             estimates.set_fit("alpha", alpha.value());
         }
-        let wants_test = ["fit.j_statistic", "fit.j_df", "fit.j_p_value"]
-            .iter()
-            .any(|name| context.wants(name));
-        if self.stage.settings.j_test
-            && self.stage.bayesian.is_none()
-            && wants_test
-            && self.covariance.is_some()
-        {
+        if self.reports_j_test(context, fit) {
             match problem.j_test(fit) {
                 Some(test) => estimates.set_j_test(test.statistic, test.degrees_of_freedom),
                 None => estimates.set_j_test(f64::NAN, 0),

@@ -3,18 +3,17 @@
 use dsge::Workspace;
 use engine::{Context, Error, Result};
 use estimators::matching::{
-    Errors, Indirect, MatchError, Predictor, Problem, Structural, Target, Weighting,
+    Indirect, MatchError, Predictor, Problem, StandardErrors, Structural, Target, Weighting,
 };
 use numerics::optimize::LevenbergMarquardt;
-use responses::{Covariance, CovarianceSource, Responses};
+use responses::{Covariance, CovarianceSource, MAX_JOINT_CELLS, Responses};
 
 use super::binding::{Counterpart, Plan};
 use super::indirect::recipe_of;
-use super::settings::{ErrorsName, Start};
+
 use super::{Match, cells};
 use crate::irf_result::Irf;
 use crate::model_file;
-use crate::truth::Truth;
 
 /// A `match` stage with its inputs at hand.
 pub(crate) struct Session<'a> {
@@ -72,12 +71,6 @@ impl<'a> Session<'a> {
                 workspace
             })
         });
-        let mut start = free.start.clone();
-        if let (Start::From(_), Some(truth)) = (&settings.start, context.hint::<Truth>()) {
-            for (start, name) in start.iter_mut().zip(&free.names) {
-                *start = truth.parameters.get(name).copied().unwrap_or(*start);
-            }
-        }
         let usual = if covariance.is_some() {
             &Weighting::Diagonal
         } else {
@@ -88,7 +81,7 @@ impl<'a> Session<'a> {
             context: *context,
             plan,
             workspace: workspace.as_ref().map_err(Error::clone)?,
-            start,
+            start: free.start(context),
             target,
             covariance,
             weighting: stage.weighting.as_ref().unwrap_or(usual),
@@ -116,10 +109,10 @@ impl<'a> Session<'a> {
             },
             weighting: self.weighting,
             errors: match (settings.errors, self.weighting, self.covariance) {
-                (Some(ErrorsName::Efficient), ..) | (None, Weighting::Given(_), None) => {
-                    Errors::Efficient
+                (Some(StandardErrors::Efficient), ..) | (None, Weighting::Given(_), None) => {
+                    StandardErrors::Efficient
                 }
-                _ => Errors::Sandwich,
+                _ => StandardErrors::Sandwich,
             },
             start: &self.start,
             bounds: &free.bounds,
@@ -157,6 +150,9 @@ impl<'a> Session<'a> {
                 .at_key("horizon"),
             MatchError::Singular { .. } => error
                 .remedy("use `generalized_inverse`, `sequential_inverse`, `tikhonov`, `diagonal` or `identity`, or match fewer responses")
+                .at_key("weighting"),
+            MatchError::NoCovariance if self.target.bands.is_some() => error
+                .remedy(format!("the target keeps it only with `joint_covariance`, and for at most {MAX_JOINT_CELLS} responses; ask its stage for fewer shocks, variables or horizons"))
                 .at_key("weighting"),
             MatchError::NoCovariance => error
                 .remedy("set `covariance` in the target's stage, or name one in `covariance_from`")

@@ -2,11 +2,13 @@
 
 use std::collections::BTreeMap;
 
+use estimators::matching::StandardErrors;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::cells::Cells;
 use crate::estimates::Level;
+use crate::free_parameters::{Choice, Start};
 use crate::model_file::{Defines, Dependents};
 
 /// Estimates a model's parameters by matching its impulse responses to estimated ones.
@@ -17,7 +19,8 @@ pub struct Settings {
     pub target: Option<String>,
     /// The `.mod` file. Its `estimated_params` block gives the parameters, starts and bounds.
     pub model: String,
-    /// Values that replace the model's calibration.
+    /// Values that replace the file's. A parameter set here is not estimated, unless `estimate`
+    /// lists it.
     #[serde(default)]
     pub parameters: BTreeMap<String, f64>,
     /// Macro variables of the `.mod` file.
@@ -74,21 +77,20 @@ pub struct Settings {
 
     /// How misfits are weighted. Default: `diagonal`; `given` for `matched_irfs`; `identity` for a
     /// target without a covariance.
-    pub weighting: Option<WeightingName>,
+    pub weighting: Option<MatchWeighting>,
     /// Tikhonov's regularisation: one value, or a grid from which the data choose.
     #[serde(default)]
     pub alpha: Alpha,
     /// A stage with the same responses as the target, whose covariance is used instead of its own.
     pub covariance_from: Option<String>,
     /// The formula for standard errors. Default: `sandwich`; `efficient` under `given` weights.
-    pub errors: Option<ErrorsName>,
+    pub errors: Option<StandardErrors>,
     /// The coverage of the intervals.
     #[serde(default)]
     pub level: Level,
-    /// Whether to test the overidentifying restrictions.
-    #[serde(default = "yes")]
-    pub j_test: bool,
-
+    /// Whether to test the overidentifying restrictions. By default yes, but under `identity` or
+    /// `diagonal` weights only where the statistic is chi-square.
+    pub j_test: Option<bool>,
     /// Searches again from this many random starts, lists the distinct minima and keeps the lowest.
     #[serde(default)]
     pub multistart: usize,
@@ -117,6 +119,17 @@ pub struct Settings {
     pub conditions: Vec<String>,
 }
 
+impl Settings {
+    pub(super) fn free_parameters(&self) -> Choice<'_> {
+        Choice {
+            estimate: self.estimate.as_deref(),
+            parameters: &self.parameters,
+            start: &self.start,
+            bounds: &self.bounds,
+        }
+    }
+}
+
 fn default_iterations() -> usize {
     500
 }
@@ -125,41 +138,10 @@ fn default_tolerance() -> f64 {
     1e-12
 }
 
-fn yes() -> bool {
-    true
-}
-
-/// Where the search starts.
-#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
-#[serde(
-    untagged,
-    expecting = "expected a table of starting values, or \"truth\""
-)]
-pub enum Start {
-    /// Values that replace those of `estimated_params`.
-    Values(BTreeMap<String, f64>),
-    /// A named source.
-    From(StartSource),
-}
-
-impl Default for Start {
-    fn default() -> Self {
-        Self::Values(BTreeMap::new())
-    }
-}
-
-/// A source of starting values.
-#[derive(Clone, Copy, Debug, Serialize, Deserialize, JsonSchema)]
-#[serde(rename_all = "snake_case")]
-pub enum StartSource {
-    /// Inside a study, the parameters that made the data; outside, the usual starts.
-    Truth,
-}
-
 /// The weight matrix, where `V` is the covariance of the matched responses.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
-pub enum WeightingName {
+pub enum MatchWeighting {
     /// Equal weights.
     Identity,
     /// The inverse of each response's variance.
@@ -175,16 +157,6 @@ pub enum WeightingName {
     Tikhonov,
     /// The weights of the model's `matched_irfs` and `matched_irfs_weights` blocks.
     Given,
-}
-
-/// The formula for standard errors.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
-#[serde(rename_all = "snake_case")]
-pub enum ErrorsName {
-    /// Valid under any weights.
-    Sandwich,
-    /// Valid when the weights are an inverse of the covariance.
-    Efficient,
 }
 
 /// The values of Tikhonov's `alpha` to try.

@@ -1,17 +1,19 @@
 //! What the reader of a fit must know.
 
-use engine::Context;
-use estimators::matching::{Combination, Errors, Fit, Weighting};
+use engine::{Context, Error, Result};
+use estimators::matching::{Combination, Fit, Predictor, StandardErrors, Weighting};
 use numerics::optimize::Stop;
 use responses::CovarianceSource;
 
-use super::Session;
+use super::{Match, Session, cells};
 use crate::estimates::Estimates;
 use crate::model_file;
 
 /// With fewer draws than this for each response, the inverse of their covariance is too large by
 /// more than a tenth.
 const DRAWS_PER_RESPONSE: usize = 10;
+/// A gap of more than this share of a response's peak shows in a plot.
+const VISIBLE_GAP: f64 = 0.05;
 
 impl Session<'_> {
     pub(super) fn warn(&self, context: &Context<'_>, fit: &Fit, estimates: &Estimates) {
@@ -25,8 +27,13 @@ impl Session<'_> {
         warnings.extend(self.about_identification(fit));
         warnings.extend(about_alpha(fit));
         warnings.extend(self.about_errors().map(str::to_owned));
-        warnings.extend(self.about_inverting_draws(fit));
-        if estimates.fit("j_statistic").is_some() {
+        warnings.extend(
+            self.about_inverting_draws(fit)
+                .or_else(|| self.about_inverting_singular(fit)),
+        );
+        // A study has the test in every replication, whether or not it looks at it.
+        let is_shown = !context.is_replay() || self.stage.settings.j_test == Some(true);
+        if is_shown && estimates.fit("j_statistic").is_some() {
             warnings.extend(self.about_j_test(fit));
         }
         warnings
@@ -34,24 +41,47 @@ impl Session<'_> {
             .for_each(|warning| context.warn(warning));
     }
 
-    fn about_idle_shocks(&self, fit: &Fit) -> Vec<String> {
+    /// The matched shocks to which the model does not respond at all.
+    fn idle_shocks(&self, fit: &Fit) -> impl Iterator<Item = &String> {
         let layout = &self.target.layout;
         let mut is_idle: Vec<Option<bool>> = vec![None; layout.shocks.len()];
         for (&position, &misfit) in fit.positions.iter().zip(&fit.misfit) {
             *is_idle[layout.cell(position).shock].get_or_insert(true) &=
                 misfit == self.target.values[position];
         }
-        let idle = layout
-            .shocks
-            .iter()
-            .zip(is_idle)
-            .filter(|(_, is)| *is == Some(true));
-        let warning = |(shock, _)| {
-            format!(
-                "The model's matched responses to `{shock}` are all zero. Check that its shock has a variance in the `shocks` block."
-            )
-        };
-        idle.map(warning).collect()
+        let shocks = layout.shocks.iter().zip(is_idle);
+        shocks.filter_map(|(shock, is_idle)| is_idle?.then_some(shock))
+    }
+
+    /// Refuses a match whose responses to a shock are zero because the shock has no size.
+    pub(super) fn check_shock_sizes(&self, fit: &Fit) -> Result<()> {
+        let Match {
+            settings,
+            model,
+            free,
+            ..
+        } = self.stage;
+        for name in self.idle_shocks(fit) {
+            let shock = settings.shocks.get(name).unwrap_or(name);
+            let size = format!("stderr {shock}");
+            if model.value(&size) == Some(0.0) && !free.names.contains(&size) {
+                let message = format!(
+                    "`{shock}` has a standard deviation of 0, so the responses to `{name}` are all zero"
+                );
+                return Err(Error::bad_input(message)
+                    .remedy(format!(
+                        "add `var {shock}; stderr 1;` to the `shocks` block, or `{size}, 1;` to `estimated_params`"
+                    ))
+                    .in_file(model.file(), None));
+            }
+        }
+        Ok(())
+    }
+
+    fn about_idle_shocks(&self, fit: &Fit) -> impl Iterator<Item = String> {
+        self.idle_shocks(fit).map(|shock| {
+            format!("The model's matched responses to `{shock}` are all zero. Check which of its shocks `shocks` names.")
+        })
     }
 
     fn about_search(&self, fit: &Fit) -> Option<String> {
@@ -125,13 +155,13 @@ impl Session<'_> {
         }
         let source = self.covariance.map(|covariance| covariance.source);
         match (self.problem().errors, self.weighting, source) {
-            (Errors::Sandwich, _, None) => {
+            (StandardErrors::Sandwich, _, None) => {
                 Some("The target has no covariance, so there are no standard errors.")
             }
-            (Errors::Efficient, Weighting::Given(_), _) => Some(
+            (StandardErrors::Efficient, Weighting::Given(_), _) => Some(
                 "The standard errors hold only if the given weights are the inverse of the responses' full covariance.",
             ),
-            (Errors::Efficient, Weighting::Identity | Weighting::Diagonal, _) => Some(
+            (StandardErrors::Efficient, Weighting::Identity | Weighting::Diagonal, _) => Some(
                 "Efficient standard errors are not valid under these weights. Use `errors = \"sandwich\"`.",
             ),
             (.., Some(CovarianceSource::SuppliedDiagonal)) => Some(
@@ -166,11 +196,61 @@ impl Session<'_> {
             None => return None,
         };
         Some(format!(
-            "These weights invert a covariance of {size} responses from {draws} random draws. {cause}, so the intervals can cover far less often than they claim. Use `covariance = \"delta\"` with `generalized_inverse`, or `diagonal` weights."
+            "These weights invert a covariance of {size} responses from {draws} random draws. {cause}, so the intervals can cover far less often than they claim. Use `diagonal` weights, or match fewer responses."
         ))
     }
 
-    fn about_j_test(&self, fit: &Fit) -> Option<String> {
+    fn about_inverting_singular(&self, fit: &Fit) -> Option<String> {
+        let units = match self.weighting {
+            Weighting::GeneralizedInverse => {
+                " That rank also falls if the responses' units lie far apart."
+            }
+            Weighting::SequentialInverse => "",
+            _ => return None,
+        };
+        let (rank, size) = (self.problem().j_test(fit)?.rank, fit.positions.len());
+        (rank < size).then(|| {
+            format!(
+                "These weights invert a singular covariance, of rank {rank} for {size} responses. If the true rank is lower, as when the VAR has needless lags, they weight noise and the intervals can cover far less often than they claim.{units} Check them with a `monte_carlo` stage, or use `diagonal` weights."
+            )
+        })
+    }
+
+    /// The first response that the identification fixes, and that the model puts elsewhere.
+    pub(super) fn about_restrictions(
+        &self,
+        model: &mut dyn Predictor,
+        fit: &Fit,
+    ) -> Option<String> {
+        let (target, layout) = (self.target, &self.target.layout);
+        let is_fixed =
+            |&position: &usize| target.fixed[position] && target.values[position].is_finite();
+        let fixed: Vec<usize> = self.plan.wanted.iter().copied().filter(is_fixed).collect();
+        if fixed.is_empty() {
+            return None;
+        }
+        let mut fitted = vec![0.0; fixed.len()];
+        model.focus(&fixed);
+        model.responses(&fit.minimum.x, &mut fitted).then_some(())?;
+        let paths = layout.variables.len() * layout.shocks.len();
+        let (position, ours) = fixed.into_iter().zip(fitted).find(|&(position, ours)| {
+            let path = target.values[position % paths..].iter().step_by(paths);
+            let peak = path.fold(0.0, |peak: f64, value| peak.max(value.abs()));
+            (ours - target.values[position]).abs() > VISIBLE_GAP * peak
+        })?;
+        let theirs = target.values[position];
+        let remedy = if theirs == 0.0 {
+            "The VAR would then not recover the model's shock; `indirect = {}` allows for that."
+        } else {
+            "The two shocks then differ in size; `normalize` scales the model's."
+        };
+        let cell = cells::describe(layout, position);
+        Some(format!(
+            "The identification fixes the response of {cell} at {theirs}, but the model gives {ours:.3}. {remedy}"
+        ))
+    }
+
+    pub(super) fn about_j_test(&self, fit: &Fit) -> Option<String> {
         let size = fit.positions.len();
         let cause = match self.draws_and_excess(fit) {
             Some((_, Some(rank))) => format!(

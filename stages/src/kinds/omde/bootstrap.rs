@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Omde;
 use crate::estimates::Estimates;
-use crate::state_space::Spread;
+use crate::spread::Spread;
 
 /// The estimator's result on one sample from the fitted model.
 #[derive(Serialize, Deserialize)]
@@ -50,7 +50,7 @@ impl Refits {
             let mut distance = Distance {
                 observer: observer.clone(),
                 target: &target,
-                weights: settings.weighting.into(),
+                weights: settings.weighting,
             };
             let minimum = problem.search(&mut distance, estimate);
             Some(Refit {

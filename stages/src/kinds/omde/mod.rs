@@ -4,14 +4,15 @@ mod bootstrap;
 mod settings;
 mod tables;
 
-pub use settings::{LagRule, Lags, OmdeSettings, OmdeWeighting};
+pub use settings::{LagRule, OmdeLags, OmdeSettings};
 
 use dsge::state_space::Inadmissible;
 use engine::{Context, Error, Link, Result, Setup, Stage, Tables};
 use estimators::omde::{Distance, SampleVar, Target, Weights, rule_of_thumb_lags};
 use numerics::{Cholesky, Matrix};
 
-use crate::state_space::{Fitted, Implications, Observed, Problem};
+use crate::estimates::Fitted;
+use crate::state_space::{Implications, Observed, Problem};
 use bootstrap::Refits;
 use tables::Comparison;
 
@@ -55,12 +56,12 @@ impl Stage for Omde {
         let mut distance = Distance {
             observer: problem.observer(context)?,
             target: &target,
-            weights: settings.weighting.into(),
+            weights: settings.weighting,
         };
         distance
-            .at(&problem.start)
+            .at(&problem.free.start(context))
             .map_err(|reason| problem.refusal(&reason))?;
-        let minimum = problem.search(&mut distance, &problem.start);
+        let minimum = problem.search(&mut distance, &problem.free.start(context));
         let covariance = (!minimum.x.is_empty())
             .then(|| distance.covariance(&minimum.x))
             .flatten();
@@ -121,8 +122,8 @@ impl Omde {
     fn fit_var(&self, data: &Matrix) -> Result<SampleVar> {
         let (variables, periods) = data.shape();
         let most = match self.settings.lags {
-            Lags::Count(lags) => lags,
-            Lags::Rule(_) => rule_of_thumb_lags(periods).max(1),
+            OmdeLags::Count(lags) => lags,
+            OmdeLags::Rule(_) => rule_of_thumb_lags(periods).max(1),
         };
         let needed = SampleVar::fewest_periods(variables, most);
         if periods < needed {
@@ -131,7 +132,7 @@ impl Omde {
                 .remedy("use fewer lags or a longer sample"));
         }
         let var = match self.settings.lags {
-            Lags::Rule(LagRule::Aic) => SampleVar::fit_by_aic(data, most),
+            OmdeLags::Rule(LagRule::Aic) => SampleVar::fit_by_aic(data, most),
             _ => SampleVar::fit(data, most),
         };
         var.ok()
@@ -154,7 +155,7 @@ impl Omde {
             .horizon
             .map_or(var.lags(), |horizon| horizon.min(var.lags()));
         let target = Target::new(var, horizon);
-        let parameters = self.problem.free.len();
+        let parameters = self.problem.free.names.len();
         if target.moments() < parameters {
             return Err(Error::bad_input(format!(
                 "{} matched number(s) cannot identify {parameters} parameters",

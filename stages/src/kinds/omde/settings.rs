@@ -5,7 +5,8 @@ use estimators::omde::Weights;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::state_space::{MOST_DRAWS, Problem, at_most, model_settings};
+use crate::checks::{at_most, yes};
+use crate::state_space::{MOST_DRAWS, Problem, model_settings};
 
 const MOST_LAGS: usize = 400;
 
@@ -16,12 +17,12 @@ model_settings! {
     pub struct OmdeSettings {
         /// The lags of the VAR: a number, `"rule"` or `"aic"`.
         #[serde(default)]
-        pub lags: Lags,
+        pub lags: OmdeLags,
         /// The last matched horizon. It is at most the number of lags, which is the default.
         pub horizon: Option<usize>,
         /// How the gaps are weighted.
         #[serde(default)]
-        pub weighting: OmdeWeighting,
+        pub weighting: Weights,
         /// Whether to subtract each column's mean first. The VAR has no intercept.
         #[serde(default = "yes")]
         pub demean: bool,
@@ -39,21 +40,17 @@ model_settings! {
     }
 }
 
-fn yes() -> bool {
-    true
-}
-
 /// The lags of the VAR.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(untagged, expecting = "a number of lags, \"rule\" or \"aic\"")]
-pub enum Lags {
+pub enum OmdeLags {
     /// So many.
     Count(usize),
     /// As the data suggest.
     Rule(LagRule),
 }
 
-impl Default for Lags {
+impl Default for OmdeLags {
     fn default() -> Self {
         Self::Rule(LagRule::Rule)
     }
@@ -69,33 +66,13 @@ pub enum LagRule {
     Aic,
 }
 
-/// How the gaps between the VAR and the model are weighted.
-#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize, JsonSchema)]
-#[serde(rename_all = "snake_case")]
-pub enum OmdeWeighting {
-    /// By their inverse covariance under the model, updated at every step (OMDE).
-    #[default]
-    Optimal,
-    /// All alike (plain MDE), with sandwich standard errors and no J test.
-    Identity,
-}
-
-impl From<OmdeWeighting> for Weights {
-    fn from(weighting: OmdeWeighting) -> Self {
-        match weighting {
-            OmdeWeighting::Optimal => Self::Efficient,
-            OmdeWeighting::Identity => Self::Identity,
-        }
-    }
-}
-
 impl OmdeSettings {
     pub(super) fn links(&self) -> Vec<Link> {
         self.common().links()
     }
 
     pub(super) fn problem(&self, setup: &mut Setup<'_>) -> Result<Problem> {
-        if let Lags::Count(lags) = self.lags {
+        if let OmdeLags::Count(lags) = self.lags {
             at_most("lags", lags, MOST_LAGS)?;
             if lags == 0 {
                 return Err(Error::bad_input("the VAR needs a lag")

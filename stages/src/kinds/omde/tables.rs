@@ -5,7 +5,8 @@ use estimators::omde::{SampleVar, lower_triangle, var_responses};
 use numerics::Matrix;
 
 use super::bootstrap::Resampled;
-use crate::state_space::{Implications, Problem, Spread};
+use crate::spread::Spread;
+use crate::state_space::{Implications, Problem};
 
 const RESPONSE_KEYS: [&str; 3] = ["shock", "variable", "horizon"];
 

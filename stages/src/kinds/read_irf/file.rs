@@ -9,6 +9,8 @@ use crate::records::records;
 
 const HEADER: &str = "start with the line `shock,variable,horizon,value,std_error`";
 
+const MISSING: [&str; 6] = ["", ".", "na", "nan", "n/a", "#n/a"];
+
 /// One response as the file gives it. A missing number is NaN.
 pub(super) struct Entry {
     pub line: usize,
@@ -20,19 +22,36 @@ pub(super) struct Entry {
     pub band: [f64; 2],
 }
 
-fn number(cell: &str) -> Result<f64> {
-    if ["", ".", "na", "nan"].contains(&cell.to_lowercase().as_str()) {
+/// `has_points` says that the file has decimal points, so that a comma cannot be one.
+fn number(cell: &str, has_points: bool) -> Result<f64> {
+    if MISSING.contains(&cell.to_lowercase().as_str()) {
         return Ok(f64::NAN);
     }
+    let decimal = if has_points { "," } else { "." };
     let parsed = cell
-        .replace(',', ".")
+        .replace('−', "-")
+        .replace(',', decimal)
         .parse()
         .ok()
         .filter(|value: &f64| value.is_finite());
     parsed.ok_or_else(|| {
         Error::bad_input(format!("`{cell}` is not a number"))
-            .remedy("correct it, or leave the cell empty")
+            .remedy("write it without thousands marks, or leave the cell empty")
     })
+}
+
+fn has_points(records: &[(usize, StringRecord)]) -> bool {
+    let mut cells = records.iter().flat_map(|(_, record)| record);
+    cells.any(|cell| cell.contains('.') && cell.parse::<f64>().is_ok())
+}
+
+/// A column's title as this stage knows it: `Std. Error` is `std_error`.
+fn known_title(title: &str) -> String {
+    let letters = title.to_lowercase().replace(['_', ' ', '.', '-'], "");
+    match letters.as_str() {
+        "stderror" | "stderr" | "standarderror" | "se" => "std_error".to_owned(),
+        _ => letters,
+    }
 }
 
 /// The responses in a file with a header and one response to a line.
@@ -43,11 +62,9 @@ pub(super) fn entries(path: &str, bytes: &[u8]) -> Result<Vec<Entry>> {
             .remedy(HEADER)
             .in_file(path, None));
     };
-    let column = |name: &str| {
-        header
-            .iter()
-            .position(|title| title.eq_ignore_ascii_case(name))
-    };
+    let titles: Vec<String> = header.iter().map(known_title).collect();
+    let column = |name: &str| titles.iter().position(|title| title == name);
+    let has_points = has_points(rows);
     if let Some(name) = ["shock", "variable", "horizon", "value"]
         .into_iter()
         .find(|name| column(name).is_none())
@@ -62,11 +79,16 @@ pub(super) fn entries(path: &str, bytes: &[u8]) -> Result<Vec<Entry>> {
                 .and_then(|at| record.get(at))
                 .unwrap_or_default()
         };
-        if record.len() > header.len() || cell("shock").is_empty() || cell("variable").is_empty() {
+        let read = |name: &str| number(cell(name), has_points);
+        let overflows = record
+            .iter()
+            .skip(header.len())
+            .any(|cell| !cell.is_empty());
+        if overflows || cell("shock").is_empty() || cell("variable").is_empty() {
             return Err(Error::bad_input("this line does not fit the header")
                 .remedy("give a shock, a variable, and one cell for each column"));
         }
-        let (horizon, std_error) = (number(cell("horizon"))?, number(cell("std_error"))?);
+        let (horizon, std_error) = (read("horizon")?, read("std_error")?);
         if horizon.fract() != 0.0 || !(0.0..=MAX_PERIODS as f64).contains(&horizon) {
             return Err(
                 Error::bad_input(format!("`{}` is not a horizon", cell("horizon"))).remedy(
@@ -74,7 +96,7 @@ pub(super) fn entries(path: &str, bytes: &[u8]) -> Result<Vec<Entry>> {
                 ),
             );
         }
-        let band = [number(cell("lower"))?, number(cell("upper"))?];
+        let band = [read("lower")?, read("upper")?];
         if std_error < 0.0 || band[0] > band[1] {
             return Err(
                 Error::bad_input("the standard error or the band's width is negative")
@@ -86,7 +108,7 @@ pub(super) fn entries(path: &str, bytes: &[u8]) -> Result<Vec<Entry>> {
             shock: cell("shock").to_owned(),
             variable: cell("variable").to_owned(),
             horizon: horizon as usize,
-            value: number(cell("value"))?,
+            value: read("value")?,
             std_error,
             band,
         })
@@ -105,10 +127,12 @@ pub(super) fn covariance(path: &str, bytes: &[u8], size: usize) -> Result<Matrix
     let refuse =
         |message: String, line| Error::bad_input(message).remedy(&shape).in_file(path, line);
     let mut rows = Vec::new();
-    for (line, record) in records(path, bytes)? {
+    let records = records(path, bytes)?;
+    let has_points = has_points(&records);
+    for (line, record) in records {
         let row: Vec<f64> = record
             .iter()
-            .map_while(|cell| number(cell).ok().filter(|it| !it.is_nan()))
+            .map_while(|cell| number(cell, has_points).ok().filter(|it| !it.is_nan()))
             .collect();
         if row.len() != size || record.len() != size {
             return Err(refuse(

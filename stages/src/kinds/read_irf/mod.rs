@@ -12,9 +12,10 @@ use responses::{
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use crate::checks::check_range;
 use crate::estimates::Level;
 use crate::irf_result::Irf;
-use crate::irf_settings::{check_range, position_in};
+use crate::irf_settings::position_in;
 use file::Entry;
 
 /// Reads responses that were estimated elsewhere, as the target of a `match`. Tables: `irf` and
@@ -107,6 +108,8 @@ impl Stage for ReadIrfStage {
         }
         if let Some((given, source)) = self.given_covariance(&entries)? {
             self.attach(&mut responses, &entries, &places, &given, source);
+        } else {
+            context.warn("the file has no `std_error`, nor `lower` and `upper`, so a match can only weight its responses equally");
         }
         Ok(Irf::new(responses, context))
     }

@@ -2,15 +2,16 @@
 
 mod settings;
 mod space;
+mod tables;
 
-use engine::{Context, Error, Link, Result, Setup, Stage, Table};
+use engine::{Context, Error, Link, Result, Setup, Stage};
 use estimators::matching::{
-    Candidate, Criterion, Fit, MatchError, Method, Penalty, Search, Selection,
+    Candidate, Criterion, Fit, MatchError, Search, SearchMethod, Selection,
 };
 
 use super::matching::{Match, Matched, Session, cells};
 pub use settings::Settings;
-use settings::{CriterionName, PenaltyScale, SearchName};
+use settings::{Candidates, PenaltyScale, SelectionCriterion};
 use space::Naming;
 
 /// Below this sample size some penalties are negative.
@@ -79,7 +80,8 @@ impl Stage for Select {
         let mut steps = Vec::new();
         for criterion in self.criteria(stage, &session)? {
             let space = space::candidates(settings, layout, &chosen.positions, &kept);
-            if search.method(&space, &criterion) == Ok(Method::Greedy) && !context.is_replay() {
+            if search.method(&space, &criterion) == Ok(SearchMethod::Greedy) && !context.is_replay()
+            {
                 tracing::info!(
                     "{}: the search will be greedy, and so heuristic",
                     context.node().name()
@@ -93,7 +95,7 @@ impl Stage for Select {
                 found => found.map_err(|error| session.explain(&error))?,
             };
             warn(context, &session, &selection);
-            if settings.search == SearchName::Horizons {
+            if settings.search == Candidates::Horizons {
                 let skipped = selection
                     .skipped
                     .iter()
@@ -116,8 +118,8 @@ impl Stage for Select {
         let last = steps.last().map(|(_, selection)| selection);
         let is_heuristic = steps
             .iter()
-            .any(|(_, selection)| selection.method != Method::Exhaustive);
-        let estimates = &mut matched.estimates;
+            .any(|(_, selection)| selection.method != SearchMethod::Exhaustive);
+        let estimates = &mut matched.results.estimates;
         estimates.set_fit(
             "criterion",
             last.map_or(f64::NAN, |last| last.best().criterion),
@@ -132,14 +134,15 @@ impl Stage for Select {
         }
         if context.wants("criterion") {
             matched
+                .results
                 .tables
-                .add("criterion", criterion_table(&steps, &naming, &kept));
+                .add("criterion", tables::criterion(&steps, &naming, &kept));
         }
         let listed = last.filter(|last| last.candidates.len() <= MOST_LISTED);
         if let Some(last) = listed.filter(|_| context.wants("candidates")) {
-            matched.tables.add(
+            matched.results.tables.add(
                 "candidates",
-                candidates_table(stage.estimated(), last, &naming, &kept),
+                tables::candidates(stage.estimated(), last, &naming, &kept),
             );
         }
         Ok(matched)
@@ -182,7 +185,7 @@ impl Select {
             .remedy("set `sample_size`")
             .at_key("sample_size")
         })?;
-        let penalty = Penalty::from(settings.penalty).at(sample_size);
+        let penalty = settings.penalty.at(sample_size);
         let charge = match settings.penalty_scale {
             PenaltyScale::RootT => penalty / (sample_size as f64).sqrt(),
             PenaltyScale::One => penalty,
@@ -194,9 +197,9 @@ impl Select {
             sample_size,
         };
         Ok(match settings.criterion {
-            CriterionName::Virsc => vec![valid],
-            CriterionName::Rirsc => vec![relevant],
-            CriterionName::Both => vec![valid, relevant],
+            SelectionCriterion::Virsc => vec![valid],
+            SelectionCriterion::Rirsc => vec![relevant],
+            SelectionCriterion::Both => vec![valid, relevant],
         })
     }
 
@@ -220,11 +223,11 @@ impl Select {
 
 fn warn(context: &Context<'_>, session: &Session<'_>, selection: &Selection) {
     match selection.method {
-        Method::Exhaustive => {}
-        Method::Pruned => context.warn(
+        SearchMethod::Exhaustive => {}
+        SearchMethod::Pruned => context.warn(
             "The search is heuristic unless the responses are linear in the parameters: candidates were screened on the linearised model, and only the best few were fitted.",
         ),
-        Method::Greedy => context.warn(
+        SearchMethod::Greedy => context.warn(
             "The search is heuristic: it dropped one group at a time while the criterion fell, and may have missed the best candidate.",
         ),
     }
@@ -259,67 +262,4 @@ fn warn_of_skipped(context: &Context<'_>, horizons: Vec<String>) {
             horizons.join(", ")
         ));
     }
-}
-
-/// Each candidate's criterion. `measure` is J for VIRSC and the log determinant for RIRSC.
-fn criterion_table(steps: &[(Criterion, Selection)], naming: &Naming<'_>, kept: &[bool]) -> Table {
-    let values = [
-        "criterion",
-        "chosen",
-        "measure",
-        "responses",
-        "distance",
-        "converged",
-        "on_bound",
-    ];
-    let mut table = Table::new(&["step", naming.key()], &values);
-    for (criterion, selection) in steps {
-        let step = if matches!(criterion, Criterion::Valid { .. }) {
-            "virsc"
-        } else {
-            "rirsc"
-        };
-        for (
-            index,
-            Candidate {
-                fit,
-                measure,
-                criterion,
-                ..
-            },
-        ) in selection.candidates.iter().enumerate()
-        {
-            let on_bound = fit.minimum.on_bound.iter().filter(|&&is| is).count();
-            table.push(
-                [step, &naming.label(&fit.positions, kept)],
-                [
-                    *criterion,
-                    f64::from(index == selection.chosen),
-                    *measure,
-                    fit.positions.len() as f64,
-                    fit.minimum.cost,
-                    f64::from(fit.converged()),
-                    on_bound as f64,
-                ],
-            );
-        }
-    }
-    table
-}
-
-/// Each candidate's estimates.
-fn candidates_table(
-    names: &[String],
-    selection: &Selection,
-    naming: &Naming<'_>,
-    kept: &[bool],
-) -> Table {
-    let mut table = Table::new(&[naming.key(), "parameter"], &["estimate", "std_error"]);
-    for Candidate { fit, .. } in &selection.candidates {
-        let label = naming.label(&fit.positions, kept);
-        for ((name, &value), error) in names.iter().zip(&fit.minimum.x).zip(fit.std_errors()) {
-            table.push([&label, name], [value, error]);
-        }
-    }
-    table
 }

@@ -1,6 +1,6 @@
 //! The settings of a `select` stage.
 
-use estimators::matching::{Method, Penalty};
+use estimators::matching::{Penalty, SearchMethod};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -15,10 +15,10 @@ pub struct Settings {
     pub fit: String,
     /// What is minimised.
     #[serde(default)]
-    pub criterion: CriterionName,
+    pub criterion: SelectionCriterion,
     /// How the penalty for each response grows with the sample size `T`.
     #[serde(default)]
-    pub penalty: PenaltyName,
+    pub penalty: Penalty,
     /// What RIRSC's penalty is divided by.
     #[serde(default)]
     pub penalty_scale: PenaltyScale,
@@ -28,13 +28,13 @@ pub struct Settings {
     pub interest: Option<Vec<String>>,
     /// The candidates.
     #[serde(default)]
-    pub search: SearchName,
+    pub search: Candidates,
     /// The shortest last horizon in a search over horizons.
     #[serde(default = "default_min_horizon")]
     pub min_horizon: usize,
     /// How pairs or subsets are searched. Default: `exhaustive` up to 8 groups, then `pruned` up
     /// to 24 where it applies, then `greedy`.
-    pub method: Option<MethodName>,
+    pub method: Option<SearchMethod>,
     /// Responses that every candidate keeps.
     #[serde(default)]
     pub keep: Vec<Cells>,
@@ -49,7 +49,7 @@ fn default_min_horizon() -> usize {
 /// A criterion for choosing responses.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
-pub enum CriterionName {
+pub enum SelectionCriterion {
     /// Drops responses that the model gets wrong.
     Virsc,
     /// Drops responses that add no information.
@@ -57,40 +57,6 @@ pub enum CriterionName {
     Rirsc,
     /// VIRSC, then RIRSC inside its choice.
     Both,
-}
-
-/// The penalty for each response.
-#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize, JsonSchema)]
-#[serde(rename_all = "snake_case")]
-pub enum PenaltyName {
-    /// `2`, which is not consistent.
-    Aic,
-    /// `ln T`.
-    #[default]
-    #[serde(alias = "bic")]
-    Sic,
-    /// `2 ln ln T`.
-    #[serde(alias = "hq")]
-    Hqc,
-    /// `ln sqrt(T)`.
-    SicRoot,
-    /// `ln ln T`.
-    HqcHalf,
-    /// `ln ln sqrt(T)`.
-    HqcRoot,
-}
-
-impl From<PenaltyName> for Penalty {
-    fn from(name: PenaltyName) -> Self {
-        match name {
-            PenaltyName::Aic => Self::Aic,
-            PenaltyName::Sic => Self::Sic,
-            PenaltyName::Hqc => Self::Hqc,
-            PenaltyName::SicRoot => Self::SicRoot,
-            PenaltyName::HqcHalf => Self::HqcHalf,
-            PenaltyName::HqcRoot => Self::HqcRoot,
-        }
-    }
 }
 
 /// The divisor of RIRSC's penalty.
@@ -107,7 +73,7 @@ pub enum PenaltyScale {
 /// A set of candidates.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
-pub enum SearchName {
+pub enum Candidates {
     /// All responses up to each horizon.
     #[default]
     Horizons,
@@ -115,26 +81,4 @@ pub enum SearchName {
     Pairs,
     /// Any set of responses.
     Subsets,
-}
-
-/// A way to search unions of groups.
-#[derive(Clone, Copy, Debug, Serialize, Deserialize, JsonSchema)]
-#[serde(rename_all = "snake_case")]
-pub enum MethodName {
-    /// Fits every candidate; at most 16 groups.
-    Exhaustive,
-    /// Branch and bound on the linearised model, then fits the best few; at most 24 groups.
-    Pruned,
-    /// Drops one group at a time while the criterion falls; at most 200 groups.
-    Greedy,
-}
-
-impl From<MethodName> for Method {
-    fn from(name: MethodName) -> Self {
-        match name {
-            MethodName::Exhaustive => Self::Exhaustive,
-            MethodName::Pruned => Self::Pruned,
-            MethodName::Greedy => Self::Greedy,
-        }
-    }
 }

@@ -3,14 +3,14 @@
 use estimators::matching::Space;
 use responses::Layout;
 
-use super::settings::{SearchName, Settings};
+use super::settings::{Candidates, Settings};
 
 /// A mask of more groups than this is not exact as a number.
 const MASK_BITS: usize = 52;
 
 /// The candidates inside `base`. `kept` says, for each position, whether all must hold it.
 pub fn candidates(settings: &Settings, layout: &Layout, base: &[usize], kept: &[bool]) -> Space {
-    if settings.search == SearchName::Horizons {
+    if settings.search == Candidates::Horizons {
         let horizon = |position: usize| layout.cell(position).horizon;
         let last = base.last().map_or(0, |&position| horizon(position));
         let up_to = |h| {
@@ -31,13 +31,13 @@ pub fn candidates(settings: &Settings, layout: &Layout, base: &[usize], kept: &[
     Space::Unions {
         groups,
         kept,
-        method: settings.method.map(Into::into),
+        method: settings.method,
     }
 }
 
 /// Single responses in stacked order, or paths by variable and then shock.
-fn groups(search: SearchName, layout: &Layout, positions: &[usize]) -> Vec<Vec<usize>> {
-    if search == SearchName::Subsets {
+fn groups(search: Candidates, layout: &Layout, positions: &[usize]) -> Vec<Vec<usize>> {
+    if search == Candidates::Subsets {
         return positions.iter().map(|&position| vec![position]).collect();
     }
     let paths = layout.variables.len() * layout.shocks.len();
@@ -51,14 +51,14 @@ fn groups(search: SearchName, layout: &Layout, positions: &[usize]) -> Vec<Vec<u
 
 /// Names sets of responses by the groups of the whole match.
 pub struct Naming<'a> {
-    search: SearchName,
+    search: Candidates,
     layout: &'a Layout,
     groups: Vec<Vec<usize>>,
 }
 
 impl<'a> Naming<'a> {
-    pub fn new(search: SearchName, layout: &'a Layout, all: &[usize]) -> Self {
-        let groups = if search == SearchName::Horizons {
+    pub fn new(search: Candidates, layout: &'a Layout, all: &[usize]) -> Self {
+        let groups = if search == Candidates::Horizons {
             Vec::new()
         } else {
             groups(search, layout, all)
@@ -87,7 +87,7 @@ impl<'a> Naming<'a> {
 
     /// The key column of the table of candidates.
     pub fn key(&self) -> &'static str {
-        if self.search == SearchName::Horizons {
+        if self.search == Candidates::Horizons {
             "horizon"
         } else {
             "candidate"
@@ -96,7 +96,7 @@ impl<'a> Naming<'a> {
 
     /// The last horizon that is not merely kept, or the groups held.
     pub fn label(&self, positions: &[usize], kept: &[bool]) -> String {
-        if self.search == SearchName::Horizons {
+        if self.search == Candidates::Horizons {
             let last = positions.iter().rfind(|&&position| !kept[position]);
             return last
                 .map_or(0, |&position| self.layout.cell(position).horizon)
@@ -108,7 +108,7 @@ impl<'a> Naming<'a> {
                 "{}:{}",
                 self.layout.shocks[cell.shock], self.layout.variables[cell.variable]
             );
-            if self.search == SearchName::Pairs {
+            if self.search == Candidates::Pairs {
                 path
             } else {
                 format!("{path}:{}", cell.horizon)

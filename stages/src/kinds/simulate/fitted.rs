@@ -9,7 +9,6 @@ use super::{matched, observed, of_var};
 use crate::irf_result::Irf;
 use crate::kinds::matching::Matched;
 use crate::kinds::var::FittedVar;
-use crate::state_space::Fitted;
 
 /// The stage `name`, which the setting `key` gives, at its estimates.
 pub(super) fn design(
@@ -22,7 +21,7 @@ pub(super) fn design(
     if outcome.downcast::<Matched>().is_some() {
         return matched::design(key, name, settings, context);
     }
-    if outcome.downcast::<Fitted>().is_some() {
+    if observed::KINDS.contains(&context.node_of(name)?.kind()) {
         return observed::design(name, settings, context);
     }
     let (var, rows) = match (outcome.downcast::<FittedVar>(), outcome.downcast::<Irf>()) {

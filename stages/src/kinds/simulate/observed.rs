@@ -11,6 +11,9 @@ use crate::kinds::likelihood::MaximumLikelihood;
 use crate::kinds::omde::Omde;
 use crate::state_space::Problem;
 
+/// The kinds of stage that fit a whole model.
+pub(super) const KINDS: [&str; 3] = [Omde::KIND, Bayes::KIND, MaximumLikelihood::KIND];
+
 pub(super) fn design(name: &str, settings: &Settings, context: &Context<'_>) -> Result<Design> {
     let (problem, its_context) = problem_of(name, context)?;
     let mut settings = Settings {

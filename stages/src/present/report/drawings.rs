@@ -127,7 +127,11 @@ pub fn of(name: &str, table: &Table, periods: &str, names: &Names) -> Option<Dra
             )
         }
         _ if has(&["date"]) => {
-            let title = if name == "shocks" { "Shocks" } else { "Series" };
+            let title = match name {
+                "shocks" => "Shocks",
+                "smoothed_shocks" => "Smoothed shocks",
+                _ => "Series",
+            };
             drawn(title, "", &each_column(table, "date", "")?, &[table], names)
         }
         _ => None,

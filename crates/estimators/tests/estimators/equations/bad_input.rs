@@ -1,12 +1,13 @@
 //! Equations and data that cannot be estimated.
 
-use estimators::equations::{Arma, Error, Gmm, LagCriterion, VarLikelihood};
+use estimators::equations::{Arma, Error, Gmm, VarLikelihood, lag_scores};
+use responses::LagCriterion;
 
 use super::*;
 
 /// What each estimator that can take `system` makes of `data`.
 fn fits(system: &System, data: &Matrix) -> Vec<Result<Estimate, Error>> {
-    let lags = LagCriterion::Aicc.choose(system, data, 4);
+    let lags = lag_scores(system, data, 4).map(|scores| scores.best(LagCriterion::Aicc));
     vec![
         lags.and_then(|lags| Ok(pmd(6, Weighting::TwoStep).fit(system, data, lags)?.0)),
         Gmm {

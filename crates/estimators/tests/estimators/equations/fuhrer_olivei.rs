@@ -1,6 +1,7 @@
 //! Every estimate in `reference/fuhrer_olivei.json`.
 
-use estimators::equations::{Gmm, LagCriterion, OptimalInstruments, Range, VarLikelihood};
+use estimators::equations::{Gmm, OptimalInstruments, Range, VarLikelihood, lag_scores};
+use responses::LagCriterion;
 
 use super::*;
 
@@ -68,11 +69,13 @@ fn pmd_at_every_horizon() {
             columns(&all, &series).block(4..148, 0..2),
         );
         assert_near(
-            &LagCriterion::Aicc.values(&free, &data, 8).unwrap(),
+            &lag_scores(&free, &data, 8).unwrap().of(LagCriterion::Aicc),
             &numbers(&answers["aicc"]),
             1e-7,
         );
-        let lags = LagCriterion::Aicc.choose(&free, &data, 8).unwrap();
+        let lags = lag_scores(&free, &data, 8)
+            .unwrap()
+            .best(LagCriterion::Aicc);
         assert_eq!(answers["k"], lags);
         for (reading, orientation, weighting) in [
             ("as_published", Orientation::AsPublished, Weighting::OneStep),

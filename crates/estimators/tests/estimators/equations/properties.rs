@@ -1,7 +1,8 @@
 //! What must hold on simulated data, beyond the reference samples.
 
-use estimators::equations::{Arma, Gmm, LagCriterion, OptimalInstruments, VarLikelihood};
+use estimators::equations::{Arma, Gmm, OptimalInstruments, VarLikelihood, lag_scores};
 use numerics::{Cholesky, dot};
+use responses::LagCriterion;
 
 use super::*;
 
@@ -47,7 +48,10 @@ fn every_estimator_but_the_transposed_one_recovers_the_truth() {
         ..consistent
     };
     assert!(!is_true(&transposed.fit(&system, &data, 2).unwrap().0));
-    assert_eq!(LagCriterion::Bic.choose(&system, &data, 6), Ok(2));
+    assert_eq!(
+        lag_scores(&system, &data, 6).map(|scores| scores.best(LagCriterion::Bic)),
+        Ok(2)
+    );
 }
 
 #[test]

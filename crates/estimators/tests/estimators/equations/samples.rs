@@ -1,6 +1,7 @@
 //! Every answer in `reference/pmd_sample.json`.
 
-use estimators::equations::{Arma, LagCriterion, Projections};
+use estimators::equations::{Arma, Projections, lag_scores};
+use responses::LagCriterion;
 
 use super::*;
 
@@ -32,11 +33,15 @@ fn lags_and_projections() {
     ] {
         let data = data(sample);
         assert_near(
-            &LagCriterion::Aicc.values(&system, &data, 8).unwrap(),
+            &lag_scores(&system, &data, 8)
+                .unwrap()
+                .of(LagCriterion::Aicc),
             &numbers(&sample["aicc"]),
             1e-7,
         );
-        let lags = LagCriterion::Aicc.choose(&system, &data, 8).unwrap();
+        let lags = lag_scores(&system, &data, 8)
+            .unwrap()
+            .best(LagCriterion::Aicc);
         assert_eq!(sample["k"], lags);
         let first = Projections::estimate(&system, &data, lags, count(&sample["h"])).unwrap();
         assert_eq!(sample["n"], first.rows);

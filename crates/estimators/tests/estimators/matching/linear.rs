@@ -78,9 +78,9 @@ fn the_pruned_search_picks_what_brute_force_picks() {
                 search.run(&space, &criterion).unwrap()
             };
             let (brute, pruned, greedy) = (
-                run(Method::Exhaustive),
-                run(Method::Pruned),
-                run(Method::Greedy),
+                run(SearchMethod::Exhaustive),
+                run(SearchMethod::Pruned),
+                run(SearchMethod::Greedy),
             );
             assert_eq!(pruned.best().members, brute.best().members, "case {case}");
             assert!(pruned.candidates.len() < brute.candidates.len() / 4);

@@ -9,7 +9,7 @@ mod watson;
 use std::collections::BTreeMap;
 
 use dsge::Model;
-use estimators::matching::{Errors, Observation, Problem, Target, Weighting};
+use estimators::matching::{Observation, Problem, StandardErrors, Target, Weighting};
 use numerics::optimize::{Bounds, LevenbergMarquardt};
 use responses::PathMap;
 use serde_json::Value;
@@ -61,7 +61,7 @@ fn problem<'a>(
     Problem {
         target,
         weighting,
-        errors: Errors::Sandwich,
+        errors: StandardErrors::Sandwich,
         start,
         bounds,
         optimizer: LevenbergMarquardt::default(),

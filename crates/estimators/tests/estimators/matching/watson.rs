@@ -223,7 +223,7 @@ fn check_fit(watson: &Watson, problem: &Problem<'_>, expected: &Value, what: &st
     let positions = up_to(expected["h"].as_u64().unwrap() as usize);
     let fit = problem.fit(&mut watson.model(), &positions).unwrap();
     let efficient = Problem {
-        errors: Errors::Efficient,
+        errors: StandardErrors::Efficient,
         ..problem.clone()
     };
     let efficient = efficient.fit(&mut watson.model(), &positions).unwrap();

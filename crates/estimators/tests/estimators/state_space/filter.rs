@@ -23,21 +23,23 @@ const TWO_SERIES: &str = "
     varobs x y;
     estimated_params; rho, 0.8; theta, 1.5; mu, 2; stderr e, 0.7; stderr x, 0.2; corr e, u, 0.3; end;";
 
+/// The model's moving average: the response of `series` to each shock after `lag` periods.
+fn weights(series: usize, lag: usize) -> [f64; 3] {
+    let x = 0.7
+        * if lag == 0 {
+            1.0
+        } else {
+            2.3 * 0.8_f64.powi(lag as i32 - 1)
+        };
+    let now = f64::from(lag == 0);
+    match series {
+        0 => [x, 0.0, 0.2 * now],
+        _ => [0.5 * x + 0.4 * 0.3 * now, 0.4 * 0.91_f64.sqrt() * now, 0.0],
+    }
+}
+
 /// `Cov(z[i, t], z[j, s])` of the model above, from its moving average.
 fn covariance((i, t): (usize, usize), (j, s): (usize, usize)) -> f64 {
-    let weights = |series: usize, lag: usize| {
-        let x = 0.7
-            * if lag == 0 {
-                1.0
-            } else {
-                2.3 * 0.8_f64.powi(lag as i32 - 1)
-            };
-        let now = f64::from(lag == 0);
-        match series {
-            0 => [x, 0.0, 0.2 * now],
-            _ => [0.5 * x + 0.4 * 0.3 * now, 0.4 * 0.91_f64.sqrt() * now, 0.0],
-        }
-    };
     let first = t.min(s);
     (0..200)
         .map(|age| dot(&weights(i, t - first + age), &weights(j, s - first + age)))
@@ -96,6 +98,18 @@ fn missing_values_forecasts_and_shocks_follow_the_joint_density() {
         0.2 * weighted[places.len() - 2],
         1e-9,
     );
+
+    let smoothed = sample.smoothed_shocks(&space).unwrap();
+    for (t, shocks) in smoothed.columns().enumerate() {
+        for (shock, &value) in shocks.iter().enumerate() {
+            let effect = |&(series, date): &(usize, usize)| {
+                date.checked_sub(t)
+                    .map_or(0.0, |lag| weights(series, lag)[shock])
+            };
+            let cross: Vec<f64> = places.iter().map(effect).collect();
+            assert_near(value, dot(&cross, &weighted), 1e-9);
+        }
+    }
 
     assert_gradient_matches_differences(
         &mut Likelihood {
