@@ -5,7 +5,7 @@ use std::fs;
 
 use dsge::{Dependents, Model};
 use estimators::matching::{
-    Binding, Errors, Impulse, Observation, Problem, Size, Structural, Target, Weighting,
+    Binding, Impulse, Observation, Problem, Size, StandardErrors, Structural, Target, Weighting,
 };
 use numerics::Matrix;
 use numerics::optimize::{Bounds, LevenbergMarquardt};
@@ -59,7 +59,7 @@ pub fn fit(pipeline: &str, target: &str) -> Result<(f64, Vec<f64>)> {
     let problem = Problem {
         target: Target::new(&values, &covariance),
         weighting: &Weighting::Diagonal,
-        errors: Errors::Sandwich,
+        errors: StandardErrors::Sandwich,
         start: &start,
         bounds: &Bounds { lower, upper },
         optimizer: LevenbergMarquardt::default(),
