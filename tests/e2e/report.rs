@@ -66,6 +66,24 @@ labels = { twice = '$2\alpha$ <b>', once = "=1+1" }"#,
 }
 
 #[test]
+fn a_bare_figure_has_every_series_and_a_log_scale_says_what_it_drops() {
+    let project =
+        project("[stage.chart]\nkind = \"figure\"\nfrom = \"series@scale=once\"\nlog_y = true");
+    project
+        .run(&["make"])
+        .succeeds()
+        .says(&["missing from the log scale: 2"]);
+    let last = |panel| {
+        project.number(
+            "outputs/chart/figure.csv",
+            &[("panel", panel), ("x", "2000.75")],
+            "y",
+        )
+    };
+    assert_eq!(["level", "scaled"].map(last), [4.0, 4.0]);
+}
+
+#[test]
 fn a_table_keeps_the_order_that_is_asked_for() {
     let project = project(
         r#"[stage.means]

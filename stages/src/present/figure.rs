@@ -8,6 +8,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::chart;
+use super::frame::{self, COLUMN};
 use super::names::Names;
 use super::selection::{Selection, Words, with_selection};
 
@@ -21,7 +22,7 @@ macro_rules! with_layer {
                 /// a formula such as `"horizon + 1"`. By default the table's last key.
                 pub x: Option<String>,
                 /// The column or formula to draw, or a list, which the key `column` tells apart.
-                /// By default the first column.
+                /// By default the first column with its band, or every series.
                 pub y: Words,
                 /// The column or formula at the bottom of a band.
                 pub lower: Option<String>,
@@ -148,6 +149,32 @@ impl FigureSettings {
             .collect()
     }
 
+    /// These settings with what the shape of `table` suggests where they are silent: a panel for
+    /// each series, a grid of responses, and the band of the first column.
+    fn suited_to(&self, table: &Table) -> Self {
+        let mut settings = self.clone();
+        let placed = [&self.lines, &self.panels, &self.rows, &self.columns];
+        let is_unplaced = placed.iter().all(|keys| keys.list().is_empty());
+        let varies = |key| frame::levels(table, key).len() > 1;
+        if is_unplaced && varies("shock") && varies("variable") {
+            (settings.rows, settings.columns) = (Words::of(&["variable"]), Words::of(&["shock"]));
+        } else if is_unplaced && varies("variable") {
+            settings.panels = Words::of(&["variable"]);
+        }
+        if !self.layer.is_empty() || !self.y.list().is_empty() {
+            return settings;
+        }
+        let has_band = ["lower", "upper"]
+            .iter()
+            .all(|end| table.value_column(end).is_some());
+        if has_band && self.lower.is_none() && self.sum_over.or(&self.mean_over).is_empty() {
+            (settings.lower, settings.upper) = (Some("lower".into()), Some("upper".into()));
+        } else if is_unplaced && self.x.is_none() && self.mark.is_none() && varies("date") {
+            (settings.y, settings.panels) = (Words::of(table.value_names()), Words::of(&[COLUMN]));
+        }
+        settings
+    }
+
     fn check(&self) -> Result<()> {
         let refuse = |key: &str, message: &str, remedy: &str| {
             Err(Error::bad_input(format!("`{key}` {message}"))
@@ -231,9 +258,23 @@ impl Stage for FigureStage {
         names.choose(self.0.labels.clone());
         let read = |(selection, _): &(Selection, _)| selection.read(context, &mut names);
         let tables: Vec<Table> = self.0.layers().iter().map(read).collect::<Result<_>>()?;
-        let figure = chart::build(&self.0, &tables.iter().collect::<Vec<_>>(), &names)?;
+        let settings = self.0.suited_to(&tables[0]);
+        let figure = chart::build(&settings, &tables.iter().collect::<Vec<_>>(), &names)?;
         if figure.panels.iter().all(|panel| panel.layers.is_empty()) {
             context.warn("every number to be drawn is missing");
+        }
+        let points = figure
+            .panels
+            .iter()
+            .flat_map(|panel| &panel.layers)
+            .flat_map(|it| &it.points);
+        let lost = points
+            .filter(|it| (figure.x.log && it.x <= 0.0) || (figure.y.log && it.y <= 0.0))
+            .count();
+        if lost > 0 {
+            context.warn(format!(
+                "points that are not positive, and so missing from the log scale: {lost}"
+            ));
         }
         figure.images().map(Drawing).map_err(Error::failed)
     }

@@ -109,10 +109,9 @@ impl Names {
 
     /// A key or a column, as a heading.
     pub fn heading(&self, name: &str) -> Text {
-        let is_formula = name.contains(['(', '*', '/', '+', '`']);
         match self.chosen(name) {
             Some(text) => text,
-            None if is_formula || self.verbatim.contains(name) => self.as_typed(name),
+            None if is_formula(name) || self.verbatim.contains(name) => self.as_typed(name),
             None => self.word(name).capitalised(),
         }
     }
@@ -134,7 +133,7 @@ impl Names {
                     .strip_prefix('-')
                     .map_or(label.to_owned(), |it| format!("−{it}")),
             )
-        } else if VERBATIM_KEYS.contains(&key) {
+        } else if VERBATIM_KEYS.contains(&key) || is_formula(label) {
             self.as_typed(label)
         } else if label.chars().count() <= 2 && !INITIALS.contains(&label) && label != "se" {
             Text::greek(label).unwrap_or_else(|| Text::literal(label))
@@ -215,6 +214,10 @@ impl Names {
             .or_else(letter)
             .unwrap_or_else(words)
     }
+}
+
+fn is_formula(name: &str) -> bool {
+    name.contains(['(', '*', '/', '+', '`'])
 }
 
 #[cfg(test)]

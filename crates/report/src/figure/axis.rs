@@ -140,6 +140,15 @@ impl Scale {
                 chosen = ticks;
             }
         }
+        // Even these are too close. Two stay: the ends, or zero and the end that is farther from it.
+        if let Some(zero) = chosen.iter().position(|tick| tick.at == 0.0) {
+            let last = chosen.len() - 1;
+            chosen.drain(if 2 * zero <= last {
+                0..zero
+            } else {
+                zero + 1..last + 1
+            });
+        }
         if chosen.len() > 2 {
             chosen.drain(1..chosen.len() - 1);
         }
@@ -258,6 +267,7 @@ mod tests {
             labels(&linear, &[-0.21, 0.43], 60.0),
             ["−0.2", "0", "0.2", "0.4"]
         );
+        assert_eq!(labels(&linear, &[-0.21, 0.43], 30.0), ["0", "0.4"]);
         assert_eq!(labels(&linear, &[0.0, 2.0], 400.0), ["0", "1", "2"]);
         assert_eq!(
             labels(&log, &[0.01, 10.0], 80.0),

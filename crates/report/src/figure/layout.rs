@@ -167,7 +167,7 @@ fn cells(figure: &Figure, panel_height: f64) -> Vec<Option<Cell>> {
         if has_bars && figure.y.range.is_none() && (0.0..0.0536).contains(&y.share(0.0)) {
             y.low = 0.0;
         }
-        let y_ticks = y.ticks(&figure.y, panel_height, |_| (panel_height / 7.0).max(13.0));
+        let y_ticks = y.ticks(&figure.y, panel_height, |_| (panel_height / 7.0).max(10.5));
         let side = Lines::wrapped(&panel.side, LABEL_SIZE, panel_height + ROW_GAP - 2.0);
         let is_used = !(panel.layers.is_empty() && panel.title.is_empty() && panel.side.is_empty());
         is_used.then_some(Cell {

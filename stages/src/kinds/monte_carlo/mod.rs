@@ -170,6 +170,11 @@ impl Stage for MonteCarlo {
         let mut tables = Tables::default();
         tables.add("summary", summariser(&harvest).summary()?);
         tables.add("counts", counts::table(&stages, &harvest, *replications));
+        // The model's TeX names, for the tables and figures that are made from the study.
+        let names_of = |stage| trials.first(stage)?.ok()?.outcome.table("parameters");
+        if let Some(names) = stages.iter().find_map(names_of) {
+            tables.add("parameters", names);
+        }
         if self.settings.write_replications {
             tables.add("replications", summariser(&harvest).replications());
         }

@@ -35,6 +35,10 @@ impl Fit {
             return Cell::default();
         };
         let value = row.value(column).unwrap_or(f64::NAN);
+        let text = match column {
+            "effective_draws" => number::fixed(value, 0),
+            _ => number::natural(value),
+        };
         let marks = [
             (ON_BOUND.0, row.value("on_bound") == Some(1.0)),
             (UNCONVERGED.0, !self.has_converged),
@@ -44,7 +48,7 @@ impl Fit {
             .filter(|(_, applies)| *applies && column == "estimate");
         Cell {
             mark: marks.map(|(mark, _)| *mark).collect(),
-            ..Cell::number(value, number::natural(value))
+            ..Cell::number(value, text)
         }
     }
 

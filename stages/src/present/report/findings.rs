@@ -180,7 +180,11 @@ fn brief(project: &Project<'_>, paper: &Paper<'_>) -> Vec<Block> {
         .iter()
         .flat_map(|printed| project.nodes_named(printed.stage));
     let of_cells = paper.counted_texts(|cell| cell.caveats.iter().collect());
-    let mut shown = [of_cells, warnings::caveats(&project.upstream(stages))].concat();
+    let mut shown = [
+        of_cells,
+        warnings::caveats_by_stage(&project.upstream(stages)),
+    ]
+    .concat();
     let folded = rarer(&mut shown);
     blocks.push(Block::Warnings(Warnings { shown, folded }));
     blocks
@@ -210,7 +214,7 @@ fn readings(paper: &Paper<'_>) -> Vec<Text> {
             .collect();
         let tally = Tally::of(cells.iter().copied());
         let mut line = format!(
-            "Of {}{}, {} under {}",
+            "{}{}: {} under {}",
             counted(tally.cells, "result"),
             in_tables(&cells),
             agree(tally.agrees),

@@ -14,6 +14,8 @@ use crate::present::table::LaidOut;
 /// A page with more results than this shows only the first few unfolded.
 const MOST_UNFOLDED: usize = 10;
 const FIRST_FEW: usize = 3;
+/// The anchor of the section that opens a page.
+const FOUND: &str = "results_found";
 
 pub fn site(project: &Project<'_>) -> Result<Site> {
     let papers = papers::of(project);
@@ -108,7 +110,11 @@ fn front_page(project: &Project<'_>, papers: &[Paper<'_>], others: &[Page]) -> R
         blocks.extend(paragraph(&chapter.description));
         // Its first figure and its first table stand for it.
         for wants_table in [false, true] {
-            let first = others[index - 1].blocks.iter().find(|block| match block {
+            let mut after_summary = others[index - 1]
+                .blocks
+                .iter()
+                .skip_while(|block| !matches!(block, Block::Section { id, .. } if id != FOUND));
+            let first = after_summary.find(|block| match block {
                 Block::Exhibit(it) => matches!(it.content, Content::Table(_)) == wants_table,
                 _ => false,
             });
@@ -167,14 +173,10 @@ fn body(project: &Project<'_>, chapter: usize, papers: &[Paper<'_>]) -> Result<V
         }
     };
     if papers.is_empty() {
-        add(
-            "results_found",
-            "What was found",
-            summary::of(project, &groups),
-        );
+        add(FOUND, "What was found", summary::of(project, &groups));
     } else if chapter > 0 {
         add(
-            "results_found",
+            FOUND,
             "What was found",
             papers
                 .iter()

@@ -1,8 +1,9 @@
 //! A sentence on what each estimator found, computed from its `fit` table.
 
-use engine::{Row, Table};
+use engine::{Node, Row, Table};
 use report::page::Block;
-use report::{Text, number};
+use report::table::{Cell, Tone};
+use report::{Content, Exhibit, Text, number};
 
 use super::project::{Group, Project};
 use super::{counted, listed, results, warnings};
@@ -10,6 +11,15 @@ use crate::present::frame;
 
 /// With more variants than these, one sentence speaks for all.
 const MOST_TOLD: usize = 4;
+/// More fits than these are set in a table.
+const MOST_SENTENCES: usize = 5;
+
+/// One variant's `fit` table, after its name.
+struct Fit<'a> {
+    name: Text,
+    node: &'a Node,
+    table: Table,
+}
 
 /// The opening of a page that replicates no paper.
 pub fn of(project: &Project<'_>, groups: &[&Group<'_>]) -> Vec<Block> {
@@ -17,56 +27,104 @@ pub fn of(project: &Project<'_>, groups: &[&Group<'_>]) -> Vec<Block> {
         .iter()
         .filter(|group| results::is_shown(group))
         .collect();
-    let mut lines = Vec::new();
-    for group in groups
-        .iter()
-        .filter(|group| group.table_names().contains(&"estimates"))
-    {
+    let (mut fits, mut lines) = (Vec::new(), Vec::new());
+    let line = |name: Text, text: Text| name.then(" — ").then(text);
+    for group in &groups {
         let variants = group.having("fit");
-        if variants.len() > MOST_TOLD {
-            let fits = group.gather("fit").unwrap_or_default();
-            lines.push(
-                name(group, Text::default())
-                    .then(" — ")
-                    .then(of_many(&fits)),
+        if group.node().kind() == "monte_carlo" {
+            lines.extend(
+                coverage(group).map(|text| line(name(group, Text::default()), text.into())),
             );
+        } else if !group.table_names().contains(&"estimates") {
             continue;
-        }
-        for (node, produced) in variants {
-            let fit = produced.outcome.table("fit").unwrap_or_default();
-            let text = fit
-                .rows()
-                .next()
-                .map(|row| of_one(row, node.kind() == "select"));
-            lines.extend(text.map(|text| {
-                name(
-                    group,
-                    group.case(node, &project.chapters[group.chapter].names),
-                )
-                .then(" — ")
-                .then(text)
+        } else if variants.len() > MOST_TOLD {
+            let all = group.gather("fit").unwrap_or_default();
+            lines.push(line(name(group, Text::default()), of_many(&all).into()));
+        } else {
+            fits.extend(variants.into_iter().filter_map(|(node, produced)| {
+                let table = produced
+                    .outcome
+                    .table("fit")
+                    .filter(|table| !table.is_empty())?;
+                let case = group.case(node, &project.chapters[group.chapter].names);
+                Some(Fit {
+                    name: name(group, case),
+                    node,
+                    table,
+                })
             }));
         }
     }
-    for group in groups
-        .iter()
-        .filter(|group| group.node().kind() == "monte_carlo")
-    {
-        lines.extend(
-            coverage(group).map(|text| name(group, Text::default()).then(" — ").then(text)),
+    let mut blocks = Vec::new();
+    if fits.len() > MOST_SENTENCES {
+        blocks.push(listing(project, groups[0].chapter, &fits).into());
+    } else {
+        let told = |fit: Fit<'_>| {
+            line(
+                fit.name,
+                of_one(fit.table.row(0), fit.node.kind() == "select"),
+            )
+        };
+        lines.splice(..0, fits.into_iter().map(told));
+    }
+    blocks.extend((!lines.is_empty()).then_some(Block::List(lines)));
+    if !blocks.is_empty() {
+        let views = project.upstream(
+            groups
+                .iter()
+                .flat_map(|group| &group.views)
+                .map(|view| view.node),
         );
+        let warnings =
+            warnings::folded(warnings::caveats_by_stage(&views), warnings::merged(&views));
+        blocks.push(Block::Warnings(warnings));
     }
-    if lines.is_empty() {
-        return Vec::new();
+    blocks
+}
+
+/// A row for each fit.
+fn listing(project: &Project<'_>, chapter: usize, fits: &[Fit<'_>]) -> Exhibit {
+    let chapter = &project.chapters[chapter];
+    let value = |fit: &Fit<'_>, column: &str| fit.table.row(0).value(column).unwrap_or(f64::NAN);
+    let mut columns = vec![
+        "responses",
+        "horizon",
+        "distance",
+        "log_likelihood",
+        "converged",
+        "on_bound",
+    ];
+    columns.retain(|column| fits.iter().any(|fit| !value(fit, column).is_nan()));
+    let mut table = report::table::Table::new(&[], &["Fit"]);
+    table.columns.extend(
+        columns
+            .iter()
+            .map(|column| vec![chapter.names.heading(column)]),
+    );
+    for fit in fits {
+        let cell = |&column: &&str| {
+            let value = value(fit, column);
+            match column {
+                "converged" if value == 1.0 => Cell::number(value, "yes".into()),
+                "converged" if value == 0.0 => Cell {
+                    tone: Tone::Alert,
+                    ..Cell::number(value, "no".into())
+                },
+                _ => Cell::number(value, number::brief(value)),
+            }
+        };
+        let cells = std::iter::once(Cell::prose(fit.name.clone())).chain(columns.iter().map(cell));
+        table.push(Vec::new(), cells.collect());
     }
-    let nodes = groups
-        .iter()
-        .flat_map(|group| &group.views)
-        .map(|view| view.node);
-    vec![
-        Block::List(lines),
-        Block::Warnings(warnings::bearing_on(project, nodes)),
-    ]
+    Exhibit {
+        description: "The horizon is the last one matched, with the impact at 0.".into(),
+        sources: project.links(fits.iter().map(|fit| fit.node.name())),
+        ..Exhibit::new(
+            format!("{}_fits", chapter.slug),
+            "The fits",
+            Content::Table(table),
+        )
+    }
 }
 
 /// A stage's title or name, with the case in brackets.

@@ -58,6 +58,21 @@ pub fn caveats(views: &[&StageView<'_>]) -> Vec<Text> {
     frame::distinct(all).into_iter().map(sentence).collect()
 }
 
+/// The same after their stages' names, for a summary that speaks of many stages.
+pub fn caveats_by_stage(views: &[&StageView<'_>]) -> Vec<Text> {
+    let caveat = |view: &&StageView<'_>| {
+        let caveat = sentence(view.node.labels().caveat.as_deref()?);
+        Some(name(view.node).then(": ").then(caveat))
+    };
+    frame::distinct(views.iter().filter_map(caveat))
+}
+
+/// A stage's name within its page.
+fn name(node: &Node) -> Text {
+    let name = node.base_name();
+    Text::code(name.split_once('/').map_or(name, |(_, within)| within))
+}
+
 /// The stages' warnings. Those of one stage's variants that differ only in numbers count as one.
 pub fn merged(views: &[&StageView<'_>]) -> Vec<Text> {
     let mut places: HashMap<_, usize> = HashMap::new();
@@ -108,11 +123,7 @@ fn told_once(alike: &[(&Node, &str)]) -> Text {
     } else {
         format!(" ({})", scope.join(", "))
     };
-    let name = first
-        .base_name()
-        .split_once('/')
-        .map_or(first.base_name(), |(_, within)| within);
-    Text::code(name)
+    name(first)
         .then(Text::literal(&scope))
         .then(": ")
         .then(sentence(warning))
