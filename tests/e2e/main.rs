@@ -24,4 +24,3 @@ mod small;
 mod state_space;
 mod store;
 mod studies;
-mod usual_stages.toml;
