@@ -330,7 +330,7 @@ fn inverting_a_small_bootstrap_is_warned_of() {
     fitted()
         .run(&[&["make"], &args[..]].concat())
         .succeeds()
-        .says(&["`fit` warns", "generalized_inverse"]);
+        .says(&["`fit` warns", "`diagonal` weights"]);
 }
 
 #[test]

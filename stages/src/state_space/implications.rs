@@ -22,6 +22,9 @@ pub(crate) struct Implications<'a> {
 /// A quantity with one matrix for each horizon; `None` where a model does not have it.
 type Quantity<'a> = &'a dyn Fn(&StateSpace) -> Option<Vec<Matrix>>;
 
+/// Makes one table; `None` where the model does not have it.
+type Builder<T> = fn(&T) -> Option<Table>;
+
 impl<'a> Implications<'a> {
     pub fn new(
         problem: &'a Problem,
@@ -62,7 +65,7 @@ impl<'a> Implications<'a> {
                 .step_by(draws.len().div_ceil(MOST_DRAWS).max(1));
             self.draws = spaced.filter_map(|draw| observer.at(draw).ok()).collect();
         }
-        let builders: [(&str, fn(&Self) -> Option<Table>); 5] = [
+        let builders: [(&str, Builder<Self>); 5] = [
             ("irf", Self::irf),
             ("forecasts", Self::forecasts),
             ("shocks", Self::filtered_shocks),

@@ -16,8 +16,8 @@ const MOST_RESPONSES: usize = 5000;
 #[serde(rename_all = "snake_case")]
 #[schemars(rename = "PmdWeighting")]
 pub enum Weighting {
-    /// The inverse covariance of the conditions, at the `one_step` estimate. Its test is chi-
-    /// square.
+    /// The inverse covariance of the conditions, at the `one_step` estimate. Its test is
+    /// chi-square.
     #[default]
     TwoStep,
     /// The inverse covariance of their left sides, as Jordà and Kozicki propose. The standard

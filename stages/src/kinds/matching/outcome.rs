@@ -41,12 +41,9 @@ impl Session<'_> {
         let mut estimates = self.estimates(context, &fit);
         self.measure_fit(context, model, &fit, &mut estimates)?;
         self.warn(context, &fit, &estimates);
-        if !context.is_replay()
-            && let Some(warning) = self.about_restrictions(model, &fit)
-        {
-            context.warn(warning);
+        if !context.is_replay() {
+            self.warn_of_restrictions(context, model, &fit);
         }
-
         let mut extra = Tables::default();
         if context.wants("responses") {
             extra.add("responses", tables::responses(self, model, &fit));

@@ -216,38 +216,59 @@ impl Session<'_> {
         })
     }
 
-    /// The first response that the identification fixes, and that the model puts elsewhere.
-    pub(super) fn about_restrictions(
-        &self,
-        model: &mut dyn Predictor,
-        fit: &Fit,
-    ) -> Option<String> {
+    /// The responses that the identification fixes and the model puts elsewhere, with the model's
+    /// values.
+    fn broken_restrictions(&self, model: &mut dyn Predictor, fit: &Fit) -> Vec<(usize, f64)> {
         let (target, layout) = (self.target, &self.target.layout);
         let is_fixed =
             |&position: &usize| target.fixed[position] && target.values[position].is_finite();
         let fixed: Vec<usize> = self.plan.wanted.iter().copied().filter(is_fixed).collect();
         if fixed.is_empty() {
-            return None;
+            return Vec::new();
         }
         let mut fitted = vec![0.0; fixed.len()];
         model.focus(&fixed);
-        model.responses(&fit.minimum.x, &mut fitted).then_some(())?;
+        if !model.responses(&fit.minimum.x, &mut fitted) {
+            return Vec::new();
+        }
         let paths = layout.variables.len() * layout.shocks.len();
-        let (position, ours) = fixed.into_iter().zip(fitted).find(|&(position, ours)| {
+        let is_broken = |&(position, ours): &(usize, f64)| {
             let path = target.values[position % paths..].iter().step_by(paths);
             let peak = path.fold(0.0, |peak: f64, value| peak.max(value.abs()));
             (ours - target.values[position]).abs() > VISIBLE_GAP * peak
-        })?;
-        let theirs = target.values[position];
-        let remedy = if theirs == 0.0 {
-            "The VAR would then not recover the model's shock; `indirect = {}` allows for that."
-        } else {
-            "The two shocks then differ in size; `normalize` scales the model's."
         };
-        let cell = cells::describe(layout, position);
-        Some(format!(
-            "The identification fixes the response of {cell} at {theirs}, but the model gives {ours:.3}. {remedy}"
-        ))
+        fixed.into_iter().zip(fitted).filter(is_broken).collect()
+    }
+
+    /// Warns of the first broken zero, and of the first broken normalisation.
+    pub(super) fn warn_of_restrictions(
+        &self,
+        context: &Context<'_>,
+        model: &mut dyn Predictor,
+        fit: &Fit,
+    ) {
+        let (broken, values) = (self.broken_restrictions(model, fit), &self.target.values);
+        for (is_zero, remedy) in [
+            (
+                true,
+                "The VAR would then not recover the model's shock; `indirect = {}` allows for that.",
+            ),
+            (
+                false,
+                "The two shocks then differ in size; `normalize` scales the model's.",
+            ),
+        ] {
+            let is_of_kind = |(position, _): &&(usize, f64)| (values[*position] == 0.0) == is_zero;
+            if let Some(&(position, ours)) = broken.iter().find(is_of_kind) {
+                let (cell, theirs) = (
+                    cells::describe(&self.target.layout, position),
+                    values[position],
+                );
+                context.warn(format!(
+                    "The response of {cell} is {ours:.3} in the model, but the identification fixes it at {theirs}. {remedy}"
+                ));
+            }
+        }
     }
 
     pub(super) fn about_j_test(&self, fit: &Fit) -> Option<String> {
