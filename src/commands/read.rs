@@ -102,6 +102,7 @@ impl Args {
             mut data,
             mut rows,
             notes,
+            ..
         } = series::read(&bytes, &options).map_err(|cause| read_error(&path, cause, flag))?;
         for note in notes {
             tracing::warn!("{path}: {note}");

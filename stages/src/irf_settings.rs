@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use engine::{Error, Result};
+use engine::{Context, Error, Result};
 use numerics::Matrix;
 use responses::{LagCriterion, PathMap, Selection, Shock};
 use schemars::JsonSchema;
@@ -10,6 +10,8 @@ use serde::{Deserialize, Serialize};
 use series::{Dataset, Sample};
 
 use crate::checks::{check_distinct, check_range, needless};
+use crate::data::Data;
+use crate::origin::bad_data;
 
 /// The longest horizon, and the most lags.
 pub(crate) const MAX_PERIODS: usize = 1000;
@@ -185,12 +187,14 @@ pub(crate) fn check_columns(data: &Dataset, key: &str, names: &[String]) -> Resu
     Ok(())
 }
 
-/// The named columns, over the dates within `sample` at which they all have values.
+/// The named columns of a stage's data, over the dates within `sample` at which they all have values.
 pub(crate) fn complete_columns(
-    data: &Dataset,
+    context: &Context<'_>,
+    stage: &str,
     names: &[String],
     sample: Option<&Sample>,
 ) -> Result<Matrix> {
+    let data = context.input::<Data>(stage)?;
     let complete = match sample {
         None => data.complete(names),
         Some(sample) => {
@@ -200,7 +204,8 @@ pub(crate) fn complete_columns(
             data.slice(rows).complete(names)
         }
     };
-    let complete = complete.map_err(|error| Error::bad_input(error).at_key("data"))?;
+    let complete = complete
+        .map_err(|error| bad_data(context, stage, &error, error.suspects()).at_key("data"))?;
     Ok(Matrix::from_vec(
         complete.rows(),
         names.len(),

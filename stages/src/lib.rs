@@ -8,6 +8,7 @@ pub mod irf_result;
 pub mod irf_settings;
 pub mod kinds;
 pub mod model_file;
+mod origin;
 pub mod posterior;
 pub mod present;
 mod records;

@@ -46,7 +46,7 @@ fn bad_input_names_file_line_and_remedy() {
             &[
                 "pipeline.toml:9",
                 "gap at 1990Q3",
-                "`real GDP`",
+                "`real GDP` in q.csv:4",
                 "allow_gaps",
             ],
         ),
@@ -54,13 +54,18 @@ fn bad_input_names_file_line_and_remedy() {
             "m.csv",
             "1990-08-01,11\n",
             "",
-            &["pipeline.toml:10", "gap at 1990Q3"],
+            &["pipeline.toml:10", "gap at 1990Q3", "`rate` in m.csv"],
         ),
         (
             "m.csv",
             "1990-08-01,11",
             "1990-08-01,-49",
-            &["pipeline.toml:10", "1990Q3", "negative number -10"],
+            &[
+                "pipeline.toml:10",
+                "1990Q3",
+                "negative number -10",
+                "m.csv:9",
+            ],
         ),
         (
             "pipeline.toml",

@@ -104,6 +104,15 @@ impl<'a> Context<'a> {
         Ok((stage, Context { id, ..*self }))
     }
 
+    /// The prepared stage that made the result `name`, if it is an `S`, and the context in which it
+    /// ran. It is no part of this stage's key, so it may serve only to explain an error.
+    pub fn maker<S: Stage>(&self, name: &str) -> Option<(&'a S, Context<'a>)> {
+        let is_result = |usage: &Usage| matches!(usage, Usage::Result(_));
+        let id = self.linked(name, is_result).ok()?[0];
+        let stage: &dyn Any = &*self.graph.prepared(id).ok()?.stage;
+        Some((stage.downcast_ref()?, Context { id, ..*self }))
+    }
+
     /// Gives `error` the line of its key in this context's stage. Only errors from the context of
     /// a [`definition`](Context::definition) need this.
     pub fn locate(&self, error: Error) -> Error {

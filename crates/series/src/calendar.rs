@@ -6,6 +6,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::Date;
+use crate::date::DAYS_AFTER_MONDAY;
 
 /// How often a series is observed.
 #[derive(
@@ -78,9 +79,6 @@ pub struct Calendar {
     frequency: Frequency,
     start: Date,
 }
-
-/// 1 January 1970 was a Thursday, three days after a Monday.
-const DAYS_AFTER_MONDAY: i64 = 3;
 
 /// Weekdays since Monday 29 December 1969; a weekend counts with its Friday.
 fn weekday_number(date: Date) -> i64 {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Calendar, DataError};
+use crate::{Calendar, DataError, Suspects};
 
 /// Time series side by side. NaN marks a missing value; simulated data have no calendar.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -84,7 +84,7 @@ impl Dataset {
             .iter()
             .position(|known| known == name)
             .ok_or_else(|| {
-                DataError(format!(
+                DataError::new(format!(
                     "the data have no column `{name}`{}",
                     formula::did_you_mean(name, self.names())
                 ))
@@ -142,8 +142,8 @@ impl Dataset {
         Self::new(Arc::clone(&self.names), values).with_calendar(self.calendar_from(rows.start))
     }
 
-    /// These columns, in this order, over [`complete_rows`](Self::complete_rows): what an estimator
-    /// that allows no missing value works on.
+    /// These columns, in this order, over the rows from the first to the last in which all have
+    /// values. A missing value between them is an error that names its column and date.
     pub fn complete(&self, names: &[impl AsRef<str>]) -> Result<Self, DataError> {
         self.take(names, self.complete_rows(names)?)
     }
@@ -159,17 +159,15 @@ impl Dataset {
             .is_ok_and(|column| observed_span(column).contains(&row) && column[row].is_nan())
     }
 
-    /// The rows from the first to the last in which all these columns have values.
-    /// A missing value between them is an error that names its column and date.
-    pub fn complete_rows(&self, names: &[impl AsRef<str>]) -> Result<Range<usize>, DataError> {
+    fn complete_rows(&self, names: &[impl AsRef<str>]) -> Result<Range<usize>, DataError> {
         let mut rows = 0..self.rows;
         for name in names.iter().map(AsRef::as_ref) {
             let own = self.observed_rows(name)?;
             if own.is_empty() {
-                return Err(DataError(format!("the column `{name}` has no values")));
+                return Err(DataError::new(format!("the column `{name}` has no values")));
             }
             if own.start >= rows.end || own.end <= rows.start {
-                return Err(DataError(format!(
+                return Err(DataError::new(format!(
                     "the column `{name}` covers {} and the columns before it {}, so no row is complete",
                     self.describe(&own),
                     self.describe(&rows)
@@ -180,15 +178,25 @@ impl Dataset {
         for name in names.iter().map(AsRef::as_ref) {
             let column = self.column(name)?;
             if let Some(row) = rows.clone().find(|&row| column[row].is_nan()) {
-                return Err(DataError(format!(
+                return Err(DataError::new(format!(
                     "the column `{name}` has a gap at {}, inside the sample {}; \
                      supply the value, or set a `sample` that leaves it out",
                     self.label(row),
                     self.describe(&rows)
-                )));
+                ))
+                .suspecting(self.suspects(&[name], row)));
             }
         }
         Ok(rows)
+    }
+
+    /// The values of these columns in `row`, if it has a date.
+    pub fn suspects(&self, columns: &[&str], row: usize) -> Option<Suspects> {
+        let calendar = self.calendar?;
+        Some(Suspects {
+            columns: columns.iter().map(|&name| name.to_owned()).collect(),
+            days: calendar.date(row)..calendar.date(row + 1),
+        })
     }
 
     /// Rows as a message names them: `1966Q1 to 2001Q4`.

@@ -14,6 +14,8 @@ pub struct Date {
 const DAYS_IN_400_YEARS: i64 = 146_097;
 /// Counting years from March puts the leap day last. This is 1970-01-01 counted from 0000-03-01.
 const EPOCH: i64 = 719_468;
+/// 1 January 1970 was a Thursday, three days after a Monday.
+pub(crate) const DAYS_AFTER_MONDAY: i64 = 3;
 
 impl Date {
     /// The day, if the calendar has it.
@@ -46,9 +48,9 @@ impl Date {
         }
     }
 
-    /// 0 for a Monday, 6 for a Sunday. 1 January 1970 was a Thursday.
+    /// 0 for a Monday, 6 for a Sunday.
     pub(crate) fn days_after_monday(self) -> i64 {
-        (self.days + 3).rem_euclid(7)
+        (self.days + DAYS_AFTER_MONDAY).rem_euclid(7)
     }
 
     /// Months since January of year 0.
@@ -68,14 +70,6 @@ impl Date {
         let month = (5 * day_of_year + 2) / 153;
         let day = day_of_year - (153 * month + 2) / 5 + 1;
         (year + (month + 2) / 12, (month + 2) % 12 + 1, day)
-    }
-
-    /// The date as a year with a fraction, for the axis of a chart: 1 July 1966 is 1966.5.
-    pub fn decimal_year(self) -> f64 {
-        let months = self.months();
-        let (first, next) = (Self::from_months(months), Self::from_months(months + 1));
-        let elapsed = (self.days - first.days) as f64 / (next.days - first.days) as f64;
-        (months as f64 + elapsed) / 12.0
     }
 }
 

@@ -27,7 +27,7 @@ mod stamp;
 pub use calendar::{Calendar, Frequency};
 pub use dataset::Dataset;
 pub use date::Date;
-pub use error::DataError;
+pub use error::{DataError, Suspects};
 pub use join::{Aggregate, JoinError, join};
 pub use period::{Period, Sample};
 pub use read::{

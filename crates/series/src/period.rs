@@ -46,7 +46,7 @@ impl Period {
                 Unresolved::NoSuchDate(_) => "is not a date",
                 _ => "can be read in two ways",
             };
-            DataError(format!(
+            DataError::new(format!(
                 "`{self}` {fault}; write it like 1966, 1966Q1, 1966M01 or 1966-01-31"
             ))
         })
@@ -56,7 +56,7 @@ impl Period {
     pub(crate) fn rows(&self, data: &Dataset) -> Result<Range<i64>, DataError> {
         let Some(calendar) = data.calendar() else {
             let row = self.row_number().map(i64::from).ok_or_else(|| {
-                DataError(format!(
+                DataError::new(format!(
                     "the data have no dates, so give a row number in place of `{self}`"
                 ))
             })?;
@@ -82,7 +82,7 @@ impl Sample {
         let rows = self.unclipped_rows(data)?;
         if rows.start < 0 || rows.end > data.rows() as i64 || rows.is_empty() {
             let [first, last] = &self.0;
-            return Err(DataError(format!(
+            return Err(DataError::new(format!(
                 "the sample {first} to {last} reaches outside the data, which cover {}; \
                  shorten it, or supply longer series",
                 data.describe(&(0..data.rows()))
@@ -104,7 +104,7 @@ impl Sample {
             last.rows(data)?.end
         };
         if start >= end && !first.is_open() && !last.is_open() {
-            return Err(DataError(format!(
+            return Err(DataError::new(format!(
                 "{first} comes after {last}; put the earlier one first"
             )));
         }

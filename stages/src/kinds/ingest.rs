@@ -6,7 +6,7 @@ use engine::{Context, Error, Link, Result, Setup, Stage};
 use schemars::JsonSchema;
 use serde::de::Error as _;
 use serde::{Deserialize, Deserializer, Serialize};
-use series::{Dataset, Frequency, JoinError, MAX_CELLS, Options, ReadError};
+use series::{Dataset, Frequency, JoinError, MAX_CELLS, Options, ReadError, Suspects};
 
 use crate::data::Data;
 
@@ -195,6 +195,23 @@ pub fn read_error(path: &str, cause: ReadError, spell: impl Fn(&str, &str) -> St
 }
 
 impl Ingest {
+    /// Where the files have these values, as `` `gdp` in data/us.csv:12 ``.
+    pub(crate) fn places(&self, suspects: &Suspects) -> Vec<String> {
+        let mut places = Vec::new();
+        for source in &self.sources {
+            let Ok(reading) = series::read(&source.bytes, &source.options) else {
+                continue;
+            };
+            let names = reading.data.names().iter();
+            for name in names.filter(|name| suspects.columns.contains(name)) {
+                let line = reading.line_of(name, &suspects.days);
+                let line = line.map(|line| format!(":{line}")).unwrap_or_default();
+                places.push(format!("`{name}` in {}{line}", source.path));
+            }
+        }
+        places
+    }
+
     fn explain(&self, cause: JoinError) -> Error {
         let path = |at: usize| &self.sources[at].path;
         match cause {

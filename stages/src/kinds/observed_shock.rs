@@ -145,7 +145,12 @@ impl Stage for ObservedShockStage {
         shared::check_columns(data, "shock", slice::from_ref(&settings.shock))?;
         shared::check_columns(data, "variables", &settings.variables)?;
         shared::check_columns(data, "controls", settings.controls())?;
-        let data = shared::complete_columns(data, &self.estimator.names, settings.sample.as_ref())?;
+        let data = shared::complete_columns(
+            context,
+            &settings.data,
+            &self.estimator.names,
+            settings.sample.as_ref(),
+        )?;
         let is_asked = settings.covariance != ObservedShockCovariance::None;
         let uncertainty = is_asked.then(|| Uncertainty {
             span: settings.bandwidth,

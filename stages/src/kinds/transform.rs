@@ -5,9 +5,13 @@ use std::collections::BTreeMap;
 use engine::{Context, Error, Link, Result, Setup, Stage};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-use series::{Dataset, Recipe, RecipeError, Sample};
+use series::{Dataset, Recipe, RecipeError, Sample, Suspects};
 
 use crate::data::Data;
+use crate::origin::bad_data;
+
+const GAP_REMEDY: &str =
+    "supply the value, choose a `sample` that leaves it out, or set allow_gaps = true";
 
 /// Computes columns from expressions, then cuts them to a sample.
 #[derive(Clone, Serialize, Deserialize, JsonSchema)]
@@ -51,7 +55,8 @@ impl Stage for Transform {
             .columns
             .iter()
             .map(|(name, text)| (name.as_str(), text.as_str()));
-        let recipe = Recipe::new(columns, settings.sample.clone()).map_err(explain)?;
+        let recipe = Recipe::new(columns, settings.sample.clone())
+            .map_err(|cause| Error::bad_input(&cause).at_key(key_of(&cause)))?;
         Ok(Self { settings, recipe })
     }
 
@@ -63,7 +68,10 @@ impl Stage for Transform {
         } else {
             self.recipe.apply(data)
         };
-        let result = result.map_err(explain)?;
+        let result = result.map_err(|cause| {
+            let (RecipeError::Column(_, fault) | RecipeError::Sample(fault)) = &cause;
+            bad_data(context, self.data(), &cause, fault.suspects()).at_key(key_of(&cause))
+        })?;
         if !context.is_replay() {
             self.check_coverage(data, &result, context)?;
         }
@@ -72,6 +80,23 @@ impl Stage for Transform {
 }
 
 impl Transform {
+    /// The stage that gives the series.
+    pub(crate) fn data(&self) -> &str {
+        &self.settings.data
+    }
+
+    /// The values of the data from which these values of the result are computed.
+    pub(crate) fn sources(&self, suspects: &Suspects) -> Suspects {
+        let sources = suspects
+            .columns
+            .iter()
+            .flat_map(|name| self.recipe.sources(name));
+        Suspects {
+            columns: sources.map(str::to_owned).collect(),
+            days: suspects.days.clone(),
+        }
+    }
+
     /// A gap is an error only in a stated sample: otherwise it may lie outside the rows that an
     /// estimator takes, and the estimator says so if it does not.
     fn check_coverage(
@@ -95,7 +120,12 @@ impl Transform {
                     .find(|source| data.has_gap(source, start + row));
                 if broken.is_some() || observed.contains(&row) {
                     let suspects = broken.map_or(&sources[..], std::slice::from_ref);
-                    return Err(gap(name, &result.label(row), suspects));
+                    let message = gap_message(name, &result.label(row), suspects);
+                    // Behind a lag or lead, the missing value has another date.
+                    let traced = broken.and(data.suspects(suspects, start + row));
+                    return Err(bad_data(context, self.data(), message, traced.as_ref())
+                        .remedy(GAP_REMEDY)
+                        .at_key(format!("columns.{name}")));
                 }
             }
             if observed.len() < result.rows() {
@@ -113,23 +143,20 @@ impl Transform {
     }
 }
 
-fn gap(name: &str, date: &str, sources: &[&str]) -> Error {
+fn gap_message(name: &str, date: &str, sources: &[&str]) -> String {
     let origin = if sources.is_empty() {
         name.to_owned()
     } else {
         sources.join("` or `")
     };
-    Error::bad_input(format!(
+    format!(
         "column `{name}` has a gap at {date}, inside the sample: a value of `{origin}` is missing"
-    ))
-    .remedy("supply the value, choose a `sample` that leaves it out, or set allow_gaps = true")
-    .at_key(format!("columns.{name}"))
+    )
 }
 
-fn explain(cause: RecipeError) -> Error {
-    let key = match &cause {
+fn key_of(cause: &RecipeError) -> String {
+    match cause {
         RecipeError::Column(name, _) => format!("columns.{name}"),
         RecipeError::Sample(_) => "sample".to_owned(),
-    };
-    Error::bad_input(cause).at_key(key)
+    }
 }

@@ -100,7 +100,7 @@ impl Settings {
             &self.variables
         };
         check_columns(data, "variables", variables)?;
-        let data = complete_columns(data, variables, self.sample.as_ref())?;
+        let data = complete_columns(context, &self.data, variables, self.sample.as_ref())?;
         let longest = || LagScores::default_longest(data.ncols(), data.nrows());
         let mut form = VarForm {
             variables: variables.to_vec(),

@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 use super::error::{ReadError, Result};
 use super::grid::{Cell, Grid, check_size};
 use super::labels::{names_annotation, names_calendar, names_value, series_name};
-use super::number::is_missing;
+use super::number::{is_missing, is_number};
 use super::stacked::{Groups, Stack};
 use super::timeline::Timeline;
 use super::values::{Survey, Values};
@@ -55,7 +55,7 @@ pub(super) fn assemble(
     table.check_duplicates(&groups)?;
 
     let surveys: Vec<&Survey> = numeric.iter().map(|(_, survey)| survey).collect();
-    let mut columns = Vec::new();
+    let (mut columns, mut lines) = (Vec::new(), Vec::new());
     for &(column, ref survey) in &numeric {
         let heading = &headings[column];
         let decimal = table.values.decimal(column, survey, &surveys)?;
@@ -70,8 +70,11 @@ pub(super) fn assemble(
             };
             columns.push((options.prefix.clone() + &name, vec![f64::NAN; length]));
         }
-        for ((value, &period), &group) in values.into_iter().zip(periods).zip(&groups.of_row) {
-            columns[first + group].1[period] = value;
+        lines.resize(columns.len() * length, f64::NAN);
+        for (at, value) in values.into_iter().enumerate() {
+            let (series, period) = (first + groups.of_row[at], periods[at]);
+            columns[series].1[period] = value;
+            lines[series * length + period] = grid.line(layout.rows[at], column) as f64;
         }
     }
     table.check_names(columns.iter().map(|(name, _)| name))?;
@@ -80,7 +83,18 @@ pub(super) fn assemble(
     rows.sort_unstable();
     rows.dedup();
     notes.extend(absent_rows(&data, &rows));
-    Ok(Reading { data, rows, notes })
+    notes.extend(
+        numeric
+            .last()
+            .and_then(|&(last, _)| short_rows(grid, &layout.rows, last)),
+    );
+    let lines = Dataset::new(data.names(), lines).with_calendar(*calendar);
+    Ok(Reading {
+        data,
+        rows,
+        notes,
+        lines,
+    })
 }
 
 struct Table<'a> {
@@ -166,9 +180,7 @@ impl Table<'_> {
     }
 
     fn describe_text(&self, column: usize) -> String {
-        let example = self
-            .filled(column)
-            .find(|(_, cell)| !super::number::is_number(cell));
+        let example = self.filled(column).find(|(_, cell)| !is_number(cell));
         let example = example.map(|(line, cell)| format!(" ({} in line {line})", cell.quoted()));
         format!(
             "{}{}",
@@ -235,6 +247,25 @@ impl Table<'_> {
             .at(line)
             .setting("header", line.saturating_sub(1).max(1).to_string()))
     }
+}
+
+/// Some programs drop the empty cells at the end of a line, but a cell lost from its middle would
+/// put the later values under the wrong names.
+fn short_rows(grid: &Grid, rows: &[usize], last_column: usize) -> Option<String> {
+    let is_short = |line: &usize| {
+        grid.cells_in_line
+            .get(line)
+            .is_some_and(|&cells| cells <= last_column)
+    };
+    let mut lines = rows.iter().map(|&row| grid.rows[row].line).filter(is_short);
+    let first = lines.next()?;
+    let subject = match lines.count() {
+        0 => format!("line {first} has"),
+        more => format!("line {first} and {more} more have"),
+    };
+    Some(format!(
+        "{subject} too few cells, and the last ones are taken to be missing; if it is another, write NA in its place"
+    ))
 }
 
 /// Daily files skip holidays, so a few absent days are not worth a note.

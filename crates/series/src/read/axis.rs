@@ -6,7 +6,7 @@ use super::labels::{
     folded, names_day, names_month, names_part, names_quarter, names_time, names_update,
 };
 use super::number::is_number;
-use crate::stamp::{Stamp, could_be_date, regularity, resolve};
+use crate::stamp::{Dated, Stamp, could_be_date, regularity, resolve};
 
 /// The layout shows in this many rows.
 pub(super) const ROWS_SAMPLED: usize = 1000;
@@ -149,6 +149,7 @@ impl Axis {
             other < grid.width
                 && changes_within_a_year(other)
                 && (is_labelled(grid, other, first, names_part)
+                    || !is_labelled(grid, other, first, |cell| !cell.is_empty())
                     || !is_number(grid.cell(first, other)))
         };
         let beside = || {
@@ -199,6 +200,11 @@ impl Axis {
         })
     }
 
+    pub fn has_numbers_beside(&self, grid: &Grid, row: usize) -> bool {
+        (0..grid.width)
+            .any(|column| !self.columns.contains(&column) && is_number(grid.cell(row, column)))
+    }
+
     fn sampled_stamps(&self, grid: &Grid) -> Vec<Stamp> {
         self.stamps(grid, self.first)
             .take(ROWS_SAMPLED)
@@ -227,7 +233,7 @@ fn whole_number(cell: &Cell) -> String {
 pub(super) fn are_evenly_spaced(stamps: &[Stamp]) -> bool {
     let changes = stamps.windows(2).filter(|pair| pair[0] != pair[1]).count();
     let is_regular = |dates: Vec<_>| {
-        let by_date = |pair: &[crate::stamp::Dated]| pair[0].date.cmp(&pair[1].date);
+        let by_date = |pair: &[Dated]| pair[0].date.cmp(&pair[1].date);
         let rises = dates
             .windows(2)
             .filter(|pair| by_date(pair).is_lt())

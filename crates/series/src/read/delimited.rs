@@ -32,6 +32,7 @@ pub(super) fn grid(text: &str, options: &Options) -> Result<Grid> {
         return Ok(Grid::default());
     }
     let has_semicolons = regular.separator == ';';
+    let cells_in_line = regular.records.iter().copied().collect();
     let rows = rows(regular).map_err(|cause| {
         ReadError::new(
             format!("this cannot be read as a table: {cause}"),
@@ -40,6 +41,7 @@ pub(super) fn grid(text: &str, options: &Options) -> Result<Grid> {
     })?;
     Ok(Grid {
         has_semicolons,
+        cells_in_line,
         ..Grid::new(rows)?
     })
 }

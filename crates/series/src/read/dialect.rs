@@ -42,12 +42,13 @@ pub(super) fn regularise(text: &str, options: &Options) -> Result<Regular> {
             }
         },
     };
-    let regular = scan(text, separator, usize::MAX);
+    let mut regular = scan(text, separator, usize::MAX);
     if let Some(line) = regular.unclosed {
         return Err(
             ReadError::new("a quotation mark is never closed", "close it or remove it").at(line),
         );
     }
+    regular.head_row_names();
     check_size(regular.records.len(), regular.width())?;
     Ok(regular)
 }
@@ -130,6 +131,23 @@ impl Regular {
             .map(|&(_, cells)| cells)
             .max()
             .unwrap_or(0)
+    }
+
+    /// R's `write.table` puts each row's name in quotes, and gives that column no cell in the header.
+    fn head_row_names(&mut self) {
+        let [(_, names), rows @ ..] = &mut self.records[..] else {
+            return;
+        };
+        if !rows.is_empty()
+            && rows.iter().all(|&(_, cells)| cells == *names + 1)
+            && self
+                .text
+                .lines()
+                .all(|line| line.starts_with('"') && !line.ends_with(self.separator))
+        {
+            *names += 1;
+            self.text.insert(0, self.separator);
+        }
     }
 
     /// Returns the number of cells and the text after the record, unless a quote stays open.

@@ -1,6 +1,7 @@
 //! A file as rows of cells, whatever its format.
 
 use std::borrow::Cow;
+use std::collections::HashMap;
 
 use super::error::{ReadError, Result};
 use super::{MAX_CELLS, MAX_COLUMNS};
@@ -80,6 +81,8 @@ pub(super) struct Grid {
     pub width: usize,
     /// The line of each column, if the file had its dates across and has been turned.
     pub column_lines: Vec<usize>,
+    /// How many cells each line of a text file has before it is padded to the `width`.
+    pub cells_in_line: HashMap<usize, usize>,
     /// Semicolons suggest a decimal comma, so that `1.234` may be a thousand.
     pub has_semicolons: bool,
 }

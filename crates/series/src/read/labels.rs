@@ -109,6 +109,10 @@ pub(super) fn names_annotation(name: &str) -> bool {
 
 /// A series' name from its heading, on one line. The ECB ends a long title with the series' key.
 pub(super) fn series_name(heading: &str) -> String {
+    let unquoted = heading
+        .strip_prefix('\'')
+        .and_then(|rest| rest.strip_suffix('\''));
+    let heading = unquoted.unwrap_or(heading);
     let key = heading
         .strip_suffix(')')
         .and_then(|open| open.rsplit_once('('))
@@ -123,7 +127,7 @@ pub(super) fn series_name(heading: &str) -> String {
 }
 
 /// Short names for series that are each described by the same list of keys: the shortest key that
-/// tells them apart alone, or else all that vary.
+/// tells them apart alone and is not just a number, or else all that vary.
 pub(super) fn names_from_keys(series: &[Vec<String>]) -> Vec<String> {
     let positions = 0..series.iter().map(Vec::len).min().unwrap_or(0);
     let distinct = |at: usize| {
@@ -135,7 +139,9 @@ pub(super) fn names_from_keys(series: &[Vec<String>]) -> Vec<String> {
     };
     let length = |&at: &usize| series.iter().map(|keys| keys[at].len()).sum::<usize>();
     let is_enough = |&at: &usize| {
-        distinct(at) == series.len() && series.iter().all(|keys| !keys[at].is_empty())
+        let keys = || series.iter().map(|keys| &keys[at]);
+        let numbers_lines = keys().all(|key| key.parse::<u32>().is_ok());
+        distinct(at) == series.len() && keys().all(|key| !key.is_empty()) && !numbers_lines
     };
     let used: Vec<usize> = match positions.clone().filter(is_enough).min_by_key(length) {
         _ if series.len() == 1 => positions.collect(),

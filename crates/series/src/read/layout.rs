@@ -29,10 +29,7 @@ impl Layout {
         let header = header.or_else(|| find_header(grid, axis.first, &axis.columns));
         let start = header.map_or(0, |header| header + 1);
         let stamps: Vec<Option<Stamp>> = axis.stamps(grid, start).collect();
-        let has_numbers = |row: usize| {
-            (0..grid.width)
-                .any(|column| !axis.columns.contains(&column) && is_number(grid.cell(row, column)))
-        };
+        let has_numbers = |row: usize| axis.has_numbers_beside(grid, row);
         let first = stamps
             .iter()
             .position(Option::is_some)
@@ -44,10 +41,14 @@ impl Layout {
         let (mut rows, mut kept) = (Vec::new(), Vec::new());
         for (row, stamp) in (start..).zip(stamps) {
             let label = grid.cell(row, axis.columns[0]);
-            if let Some(stamp) = stamp {
+            let is_comment = label.text().starts_with("# ");
+            let is_footnote = |&stamp: &Stamp| {
+                matches!(stamp, Stamp::Number(number) if number < 100.0) && !has_numbers(row)
+            };
+            if let Some(stamp) = stamp.filter(|stamp| !is_footnote(stamp)) {
                 rows.push(row);
                 kept.push(stamp);
-            } else if has_numbers(row) && !names_codes(label) {
+            } else if has_numbers(row) && !names_codes(label) && !is_comment {
                 // A total or a note has words for a label and stands outside the data; a mistyped date does not.
                 let text = label.text();
                 let has_long_word = text

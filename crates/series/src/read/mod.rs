@@ -17,6 +17,7 @@ mod labels;
 mod layout;
 mod number;
 mod options;
+mod split_dates;
 mod stacked;
 mod stata;
 mod timeline;
@@ -28,7 +29,9 @@ pub use decode::text;
 pub use error::ReadError;
 pub use options::{DateOrder, Decimal, Options};
 
-use crate::Dataset;
+use std::ops::Range;
+
+use crate::{Dataset, Date};
 use axis::Axis;
 use error::Result;
 use grid::Grid;
@@ -51,6 +54,21 @@ pub struct Reading {
     pub rows: Vec<usize>,
     /// What was left out or assumed.
     pub notes: Vec<String>,
+    /// In the place of each value of `data`, its line; missing where the file skips the date.
+    lines: Dataset,
+}
+
+impl Reading {
+    /// The line of a series' value in these days. Of several, the likeliest to be at fault: the
+    /// first that is missing, or else the least.
+    pub fn line_of(&self, name: &str, days: &Range<Date>) -> Option<usize> {
+        let (values, lines) = (self.data.column(name).ok()?, self.lines.column(name).ok()?);
+        let calendar = self.data.calendar()?;
+        let rows = (0..values.len()).filter(|&row| days.contains(&calendar.date(row)));
+        let missing = rows.clone().find(|&row| values[row].is_nan());
+        let row = missing.or_else(|| rows.min_by(|&a, &b| values[a].total_cmp(&values[b])))?;
+        (!lines[row].is_nan()).then_some(lines[row] as usize)
+    }
 }
 
 /// Reads delimited text, a workbook or a Stata file. The contents decide which it is.
@@ -96,22 +114,17 @@ fn read_workbook(bytes: &[u8], options: &Options) -> Result<Reading> {
         sheets = vec![wanted.clone()];
     }
     // A fault in the sheet of data must be reported, so the sheet is chosen before it is read.
-    let mut grids = Vec::new();
+    let (mut dated, mut sizes) = (Vec::new(), Vec::new());
     for sheet in &sheets {
-        let grid = workbook.grid(sheet)?;
-        let has_dates = Axis::find(&grid, true).is_some() || across::turned(&grid).is_some();
-        grids.push((has_dates, grid.rows.len() * grid.width, sheet));
+        let mut grid = workbook.grid(sheet)?;
+        split_dates::write_out(&mut grid);
+        sizes.push((grid.rows.len() * grid.width, sheet.as_str()));
+        if has_dated_series(&grid) {
+            dated.push(sheet.as_str());
+        }
     }
-    let dated: Vec<&str> = grids
-        .iter()
-        .filter(|(has_dates, ..)| *has_dates)
-        .map(|(.., sheet)| sheet.as_str())
-        .collect();
-    let largest = grids
-        .iter()
-        .max_by_key(|(_, cells, _)| *cells)
-        .map(|(.., sheet)| sheet.as_str());
-    let sheet = dated.first().copied().or(largest);
+    let largest = sizes.iter().max_by_key(|&&(cells, _)| cells);
+    let sheet = dated.first().or(largest.map(|(_, sheet)| sheet));
     let sheet = sheet.ok_or_else(|| {
         ReadError::new("the workbook has no sheet", "save it again with the data")
     })?;
@@ -131,7 +144,20 @@ fn read_workbook(bytes: &[u8], options: &Options) -> Result<Reading> {
     Ok(reading)
 }
 
+/// A summary or a list of contents has dates too, but hardly any with numbers beside them.
+fn has_dated_series(grid: &Grid) -> bool {
+    let runs_down = Axis::find(grid, true).is_some_and(|axis| {
+        let rows = (axis.first..).zip(axis.stamps(grid, axis.first));
+        let mut observations =
+            rows.filter(|&(row, stamp)| stamp.is_some() && axis.has_numbers_beside(grid, row));
+        observations.nth(1).is_some()
+    });
+    let has_series = |turned: Result<Grid>| turned.map_or(true, |turned| turned.width > 1);
+    runs_down || across::turned(grid).is_some_and(has_series)
+}
+
 fn interpret(mut grid: Grid, options: &Options) -> Result<Reading> {
+    split_dates::write_out(&mut grid);
     let mut header = None;
     if let Some(line) = options.header {
         grid.rows.retain(|row| row.line >= line);

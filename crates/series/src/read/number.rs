@@ -4,9 +4,10 @@ use super::Decimal;
 use super::grid::Cell;
 
 /// In lower case. Stata's `.a` to `.z` are recognised apart.
-const MISSING: [&str; 26] = [
+const MISSING: [&str; 36] = [
     ".", "..", "...", "…", ":", "-", "--", "---", "–", "—", "na", "n/a", "n.a.", "n.a", "#n/a",
     "#na", "#n/a n/a", "<na>", "(na)", "nan", "nd", "n.d.", "nc", "null", "none", "missing",
+    "....", "n/d", "n. a.", "k.a.", "#nv", "#n/d", "#n/b", "-nan", "nat", "(d)",
 ];
 
 pub(super) fn is_missing(cell: &Cell, stated: &[String]) -> bool {
@@ -50,6 +51,11 @@ fn parse(text: &str, decimal: Decimal) -> Option<f64> {
     if let (Decimal::Point, Ok(number)) = (decimal, text.parse()) {
         return Some(number);
     }
+    // Offices mark provisional, revised and estimated values.
+    let unmarked = ["(p)", "(r)", "(e)"]
+        .iter()
+        .find_map(|mark| text.strip_suffix(mark));
+    let text = unmarked.unwrap_or(text).trim_end_matches('*');
     let is_unit = |c: char| c.is_whitespace() || "%$€£¥".contains(c);
     let text = text.trim_matches(is_unit);
     let negative = (text.strip_prefix(['-', '−', '–']))

@@ -5,7 +5,7 @@ use super::axis::Axis;
 use super::error::{ReadError, Result};
 use super::grid::Grid;
 use super::layout::{Layout, not_a_date};
-use crate::stamp::{Dated, Unresolved, frequency_of, resolve};
+use crate::stamp::{Dated, Stamp, Unresolved, frequency_of, resolve};
 use crate::{Calendar, Frequency, Period};
 
 pub(super) struct Timeline {
@@ -26,8 +26,7 @@ impl Timeline {
         let (mut layout, stamps) = Layout::dated(grid, axis, header, notes)?;
         let explain = |cause| unresolved(cause, grid, axis, &layout.rows);
         let mut dates = resolve(&stamps, options.date_order, options.observed).map_err(explain)?;
-        let is_short =
-            |stamp: &_| matches!(stamp, crate::stamp::Stamp::Written { year: ..100, .. });
+        let is_short = |stamp: &_| matches!(stamp, Stamp::Written { year: ..100, .. });
         if let Some(at) = stamps.iter().position(is_short) {
             notes.push(format!(
                 "years have two digits, and {} is read as {}; write them in full if that is wrong",
@@ -94,7 +93,7 @@ fn calendar_from(start: &Period, observed: Option<Frequency>) -> Result<Option<C
     }
     let Dated { date, unit } = start
         .dated(observed)
-        .map_err(|cause| ReadError::new(cause.0, "correct the setting `start`"))?;
+        .map_err(|cause| ReadError::new(cause.to_string(), "correct the setting `start`"))?;
     let frequency = observed.or(unit).ok_or_else(|| {
         let message = format!("the start `{start}` does not show how far apart the rows are");
         ReadError::new(

@@ -2,7 +2,7 @@
 
 use super::error::{ReadError, Result};
 use super::grid::{Cell, Grid};
-use super::number::{is_missing, value};
+use super::number::{is_missing, is_number, value};
 use super::{Decimal, Options};
 
 /// Numbers that often stand for a missing value, but might be data.
@@ -112,7 +112,7 @@ impl Values<'_> {
 
 fn not_a_number(cell: &Cell, name: &str, decimal: Decimal) -> ReadError {
     let subject = format!("{} in column `{name}`", cell.quoted());
-    if super::number::is_number(cell) {
+    if is_number(cell) {
         let mark = if decimal == Decimal::Point {
             "point"
         } else {

@@ -98,8 +98,11 @@ fn cell(value: &Data) -> Cell {
         Data::DateTime(moment)
             if moment.is_datetime() && (1.0..400_000.0).contains(&moment.as_f64()) =>
         {
-            let (year, month, day, ..) = moment.to_ymd_hms_milli();
+            let (year, month, day, hour, ..) = moment.to_ymd_hms_milli();
+            // pandas ends a period at 23:59:59.999…, which calamine rounds into the next.
+            let is_rounded_up = hour == 0 && moment.as_f64().fract() > 0.5;
             let date = Date::new(year.into(), month.into(), day.into());
+            let date = date.map(|date| date.plus_days(-i64::from(is_rounded_up)));
             date.map_or(Cell::Number(moment.as_f64()), Cell::Day)
         }
         other => Cell::of_text(&other.to_string()),

@@ -8,10 +8,14 @@ use crate::{Calendar, Dataset, Frequency};
 /// The one series that such a table holds; any other reading as it is.
 pub(super) fn unfolded(mut reading: Reading, prefix: &str) -> Reading {
     let layouts = [(Frequency::Monthly, 12), (Frequency::Quarterly, 4)];
-    let Some((data, used)) = layouts
-        .into_iter()
-        .find_map(|(unit, parts)| Some((unfold(&reading.data, prefix, unit, parts)?, parts)))
-    else {
+    let unfold_both = |(unit, parts)| {
+        let [data, lines] =
+            [&reading.data, &reading.lines].map(|it| unfold(it, prefix, unit, parts));
+        let (data, lines) = (data?, lines?);
+        let span = Some(observed_span(data.values())).filter(|span| !span.is_empty())?;
+        Some((data.slice(span.clone()), lines.slice(span), parts))
+    };
+    let Some((data, lines, used)) = layouts.into_iter().find_map(unfold_both) else {
         return reading;
     };
     if reading.data.names().len() > used as usize {
@@ -22,6 +26,7 @@ pub(super) fn unfolded(mut reading: Reading, prefix: &str) -> Reading {
     Reading {
         rows: (0..data.rows()).collect(),
         data,
+        lines,
         ..reading
     }
 }
@@ -44,11 +49,6 @@ fn unfold(data: &Dataset, prefix: &str, unit: Frequency, parts: u32) -> Option<D
     let values: Vec<f64> = (0..data.rows())
         .flat_map(|year| columns.iter().map(move |column| column[year]))
         .collect();
-    let span = Some(observed_span(&values)).filter(|span| !span.is_empty())?;
     let whole = Dataset::from_columns([(format!("{prefix}value"), values)]);
-    Some(
-        whole
-            .with_calendar(Some(Calendar::new(unit, years.date(0))))
-            .slice(span),
-    )
+    Some(whole.with_calendar(Some(Calendar::new(unit, years.date(0)))))
 }

@@ -14,7 +14,7 @@ pub(super) struct Column<'a> {
     /// Finite, or NaN.
     pub values: Cow<'a, [f64]>,
     /// By row, the operation that made a value undefined. Nearly always empty.
-    faults: BTreeMap<usize, Rc<str>>,
+    faults: BTreeMap<usize, Rc<DataError>>,
 }
 
 impl<'a> Column<'a> {
@@ -56,10 +56,13 @@ impl<'a> Column<'a> {
             if let Some(inherited) = parts.iter().find_map(|part| part.faults.get(&row)) {
                 faults.insert(row, Rc::clone(inherited));
             } else if parts.iter().all(|part| !part.values[row].is_nan()) {
-                faults.insert(
-                    row,
-                    format!("at {}, {}", data.label(row), describe(row)).into(),
-                );
+                let fault = DataError::new(format!(
+                    "at {}, {}; correct the data or the expression, or leave that date out with \
+                     `sample` (inside a filter, with `window(x, 'first', 'last')`)",
+                    data.label(row),
+                    describe(row)
+                ));
+                faults.insert(row, Rc::new(fault.suspecting(data.suspects(&[], row))));
             }
         }
         Self {
@@ -93,10 +96,7 @@ impl<'a> Column<'a> {
     pub fn check(&self, rows: Range<usize>) -> Result<(), DataError> {
         match self.faults.range(rows).next() {
             None => Ok(()),
-            Some((_, fault)) => Err(DataError(format!(
-                "{fault}; correct the data or the expression, or leave that date out with `sample` \
-                 (inside a filter, with `window(x, 'first', 'last')`)"
-            ))),
+            Some((_, fault)) => Err(DataError::clone(fault)),
         }
     }
 }

@@ -55,10 +55,12 @@ impl<'a> Scope<'a> {
         let is_copy =
             |definition: &Definition| matches!(&definition.step, Step::Name(own) if own == name);
         match (in_data, defined) {
-            (Some(_), Some((definition, _))) if !is_copy(definition) => Err(DataError(format!(
-                "`{name}` could mean the column of the data or the one that this stage computes; \
+            (Some(_), Some((definition, _))) if !is_copy(definition) => {
+                Err(DataError::new(format!(
+                    "`{name}` could mean the column of the data or the one that this stage computes; \
                  give the computed one another name"
-            ))),
+                )))
+            }
             (Some(position), _) => Ok(Column::new(self.data.column_at(position))),
             (None, Some((_, column))) => Ok(column.borrowed()),
             (None, None) => {
@@ -69,7 +71,9 @@ impl<'a> Scope<'a> {
                     .map(|known| &known.name)
                     .filter(|&known| known != own);
                 let hint = did_you_mean(name, self.data.names().iter().chain(others));
-                Err(DataError(format!("the data have no column `{name}`{hint}")))
+                Err(DataError::new(format!(
+                    "the data have no column `{name}`{hint}"
+                )))
             }
         }
     }
@@ -163,7 +167,7 @@ impl<'a> Scope<'a> {
                 series.check(0..self.data.rows())?;
                 let values = self.whole(name, whole, &series.values)?;
                 if values.iter().any(|value| value.is_infinite()) {
-                    return Err(DataError(format!(
+                    return Err(DataError::new(format!(
                         "`{name}` overflows; scale the series down"
                     )));
                 }
@@ -181,7 +185,11 @@ impl<'a> Scope<'a> {
             Whole::StandardDeviation => vec![std_dev(&present()); series.len()],
             Whole::Demean => scaled(mean(&present()), 1.0),
             Whole::Standardize => match std_dev(&present()) {
-                0.0 => return Err(DataError(format!("`{name}` needs a series that varies"))),
+                0.0 => {
+                    return Err(DataError::new(format!(
+                        "`{name}` needs a series that varies"
+                    )));
+                }
                 spread => scaled(mean(&present()), spread),
             },
             Whole::CumulativeSum => {
@@ -212,7 +220,7 @@ impl<'a> Scope<'a> {
             }
         };
         let fitted = fitted.ok_or_else(|| {
-            DataError(format!(
+            DataError::new(format!(
                 "`{name}` cannot be fitted to {} values; supply a longer series",
                 x.len()
             ))
@@ -228,7 +236,7 @@ impl<'a> Scope<'a> {
         if (1..span.len() as i64 - 1).contains(&position) {
             return Ok(position as usize);
         }
-        Err(DataError(format!(
+        Err(DataError::new(format!(
             "the kink at {kink} is not inside the series, which covers {}; move it or remove it",
             self.data.describe(span)
         )))
@@ -238,11 +246,12 @@ impl<'a> Scope<'a> {
         let span = observed_span(series);
         match span.clone().find(|&row| series[row].is_nan()) {
             None => Ok(span),
-            Some(row) => Err(DataError(format!(
+            Some(row) => Err(DataError::new(format!(
                 "`{name}` cannot cross the gap at {}, where a value is missing; supply it, \
                  or apply `{name}` to `window(x, 'first', 'last')`",
                 self.data.label(row)
-            ))),
+            ))
+            .suspecting(self.data.suspects(&[], row))),
         }
     }
 }

@@ -9,7 +9,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use crate::dataset::observed_span;
-use crate::{DataError, Dataset, Sample};
+use crate::{DataError, Dataset, Sample, Suspects};
 use column::Column;
 use compile::{Step, compile};
 use evaluate::Scope;
@@ -39,7 +39,7 @@ struct Definition {
 pub enum RecipeError {
     /// The fault lies in one column.
     #[error("column `{0}`: {1}")]
-    Column(String, String),
+    Column(String, DataError),
     /// The fault lies in the sample.
     #[error(transparent)]
     Sample(DataError),
@@ -55,8 +55,9 @@ impl Recipe {
         let mut given = Vec::new();
         for (name, text) in columns {
             let step = formula::parse(text).and_then(|expr| compile(&expr));
-            let step =
-                step.map_err(|cause| RecipeError::Column(name.to_owned(), cause.to_string()))?;
+            let step = step.map_err(|cause| {
+                RecipeError::Column(name.to_owned(), DataError::new(cause.to_string()))
+            })?;
             given.push(Definition {
                 name: name.to_owned(),
                 step,
@@ -73,7 +74,10 @@ impl Recipe {
         let outputs: Vec<usize> = shown().map(|(_, &place)| place).collect();
         if let (Some(column), []) = (given.first(), &outputs[..]) {
             let message = "every name begins with `_`, so no column is left; add one that does not";
-            return Err(RecipeError::Column(column.name.clone(), message.to_owned()));
+            return Err(RecipeError::Column(
+                column.name.clone(),
+                DataError::new(message),
+            ));
         }
         let mut placed: Vec<_> = places.into_iter().zip(given).collect();
         placed.sort_by_key(|&(place, _)| place);
@@ -127,6 +131,16 @@ impl Recipe {
         sources
     }
 
+    /// An expression knows the date of a fault, and the recipe which of the data go into it.
+    fn blame(&self, place: usize, cause: DataError) -> RecipeError {
+        let name = &self.columns[place].name;
+        let suspects = cause.suspects().map(|known| Suspects {
+            columns: self.sources(name).into_iter().map(str::to_owned).collect(),
+            days: known.days.clone(),
+        });
+        RecipeError::Column(name.clone(), cause.suspecting(suspects))
+    }
+
     fn apply_to_rows(
         &self,
         data: &Dataset,
@@ -135,8 +149,6 @@ impl Recipe {
         if self.columns.is_empty() {
             return Ok(data.slice(sample.unwrap_or(0..data.rows())));
         }
-        let blame =
-            |place: usize, message| RecipeError::Column(self.columns[place].name.clone(), message);
         let mut computed: Vec<Column<'_>> = Vec::with_capacity(self.columns.len());
         for (place, column) in self.columns.iter().enumerate() {
             let scope = Scope {
@@ -146,7 +158,7 @@ impl Recipe {
             };
             let value = scope
                 .evaluate(&column.step)
-                .map_err(|cause| blame(place, cause.0))?;
+                .map_err(|cause| self.blame(place, cause))?;
             computed.push(value.into_owned());
         }
         let checked = sample.clone().unwrap_or(0..data.rows());
@@ -154,14 +166,14 @@ impl Recipe {
         for &place in &self.outputs {
             computed[place]
                 .check(checked.clone())
-                .map_err(|cause| blame(place, cause.0))?;
+                .map_err(|cause| self.blame(place, cause))?;
             let span = observed_span(&computed[place].values);
             if span.start.max(checked.start) >= span.end.min(checked.end) {
                 let message = format!(
                     "it has no value from {}; check that the series it uses cover those dates",
                     data.describe(&checked)
                 );
-                return Err(blame(place, message));
+                return Err(self.blame(place, DataError::new(message)));
             }
             let so_far = covered.unwrap_or(span.clone());
             covered = Some(so_far.start.min(span.start)..so_far.end.max(span.end));
@@ -208,7 +220,10 @@ fn places_in_order_of_use(columns: &[Definition]) -> Result<Vec<usize>, RecipeEr
                         "it uses `{}`, which in turn depends on it; compute one of them from the data",
                         columns[used].name
                     );
-                    return Err(RecipeError::Column(columns[column].name.clone(), message));
+                    return Err(RecipeError::Column(
+                        columns[column].name.clone(),
+                        DataError::new(message),
+                    ));
                 }
                 Some(&used) => path.push(used),
                 None => {

@@ -49,6 +49,11 @@ const LONGEST: usize = 48;
 
 impl Stamp {
     pub fn parse(text: &str) -> Option<Self> {
+        // The World Bank repeats a date as `1959 [YR1959]`.
+        let repeated = text
+            .split_once(" [YR")
+            .filter(|(date, _)| date.len() > "1959".len());
+        let text = repeated.map_or(text, |(date, _)| date);
         // Offices mark provisional and revised periods.
         let text = text
             .trim()

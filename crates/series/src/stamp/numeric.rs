@@ -54,7 +54,7 @@ const LEAST_LAST_SPREADSHEET_DAY: f64 = 10_000.0;
 
 /// Whether some column of dates could hold this number.
 pub(crate) fn could_be_date(number: f64) -> bool {
-    FORMS.iter().any(|form| form(number).is_some())
+    FORMS.iter().any(|form| form(number).is_some()) || unpadded_months(&[number; 2]).is_some()
 }
 
 /// The numbers in the first form that suits them all, or else the position of one that stands out.
@@ -72,7 +72,34 @@ pub(super) fn as_written(numbers: &[f64]) -> Result<Vec<Stamp>, usize> {
         }
         furthest = furthest.max(stamps.len());
     }
-    Err(furthest)
+    unpadded_months(numbers).ok_or(furthest)
+}
+
+/// `1959.9`, `1959.10`, `1959.11`. As a number October is January, so its neighbours must tell.
+fn unpadded_months(numbers: &[f64]) -> Option<Vec<Stamp>> {
+    let digits: Vec<u32> = numbers
+        .iter()
+        .map(|x| whole(100.0 * x))
+        .collect::<Option<_>>()?;
+    let stamp = |(at, &own): (usize, &u32)| {
+        let is_beside = |other: u32| {
+            digits[at.saturating_sub(1)..]
+                .iter()
+                .take(3)
+                .any(|&near| near == other)
+        };
+        let month = match own % 100 {
+            10 if is_beside(own + 80) || is_beside(own + 1) => 10,
+            month @ (11 | 12) => month,
+            tenths @ 10.. if tenths % 10 == 0 => tenths / 10,
+            _ => return None,
+        };
+        written(own / 100, Within::Part(Frequency::Monthly, month))
+    };
+    // One mistyped quarter must not turn a column into months.
+    let has_late_months = digits.iter().filter(|&own| own % 100 >= 50).count() >= 2;
+    let stamps = digits.iter().enumerate().map(stamp).collect::<Option<_>>();
+    stamps.filter(|_| has_late_months)
 }
 
 /// The tolerance covers numbers that were stored in single precision.

@@ -4,7 +4,7 @@ use crate::{outcome, summary, try_read};
 
 const CLEAN: &str = "1999Q4: a = 1.5 2; b = 30 NaN";
 
-pub const SAME_DATA: [&str; 19] = [
+pub const SAME_DATA: [&str; 26] = [
     "date,a,b\n1999Q4,1.5,30\n2000Q1,2,\n",
     "date;a;b\r\n2000Q1;2;\r\n1999Q4;1,5;30",
     "sep=|\ndate|a|b\r1999Q4|1.5|30\r2000Q1|2\r",
@@ -25,6 +25,13 @@ pub const SAME_DATA: [&str; 19] = [
     "Updated,2024-05-06\nName,Code,1999Q4,2000Q1\n\"Land, A\",a,1.5,2\nLand B,b,30,..\nSource: none\n",
     "date,series,value\n1999Q4,a,1.5\n1999Q4,b,30\n2000Q1,a,2\n2000Q1,b,\n",
     "# made up\n# by us, today\nyear,quarter,a,b\n1999,4,1.5,30\n2000,1,2,\n",
+    "Table 1\nLine,,1999,2000\n,,Q4,Q1\n1,  a,1.5,2\n2,b,30,(D)\n",
+    "\"a\" \"b\"\n\"1999Q4\" 1.5 30\n\"2000Q1\" 2 NA\n",
+    "\"date\",\"a\",\"b\"\n\"1\",\"1999Q4\",1.5,30\n\"2\",\"2000Q1\",2,NA\n",
+    "'date','a','b'\n'1999Q4',1.5,30\n'2000Q1',2,#NV\n",
+    "date,a,b\n1999Q4,1.5,30\n2000Q1,2,\n\n1,Preliminary\n2,Revised\n",
+    "date,a,b\n1999Q4,1.5,30\n2000Q1,2,\n# as of 2020, 5\n",
+    "Code,1999Q4 [YR1999Q4],2000Q1 [YR2000Q1]\na,1.5,2\nb,30,..\n",
 ];
 
 pub const BINARY: [&[u8]; 7] = [
@@ -45,6 +52,26 @@ fn every_layout_gives_the_clean_data() {
 }
 
 #[test]
+fn a_row_with_too_few_cells_is_named() {
+    let notes = |file: &str| try_read(file, "").unwrap().notes.concat();
+    assert!(notes("date,a,b\n1999,1,2\n2000,4\n2001,5,6\n").contains("line 3 has too few cells"));
+    assert_eq!(
+        notes("date,a,b\n1999,1,2\n2000,4,\nSee,the,notes,too\n"),
+        ""
+    );
+}
+
+#[test]
+fn a_value_is_traced_to_its_line() {
+    let file = "Title\ndate,a,b\n1999-03,3,1\n1999-02,-2,1\n1999-01,1,\n1999-05,5,1\n";
+    let reading = try_read(file, "").unwrap();
+    let first = |month| series::Date::new(1999, month, 1).unwrap();
+    assert_eq!(reading.line_of("a", &(first(1)..first(4))), Some(4));
+    assert_eq!(reading.line_of("b", &(first(1)..first(4))), Some(5));
+    assert_eq!(reading.line_of("a", &(first(4)..first(7))), None);
+}
+
+#[test]
 fn tables_of_statistical_offices() {
     for (file, expected) in [
         (
@@ -59,6 +86,19 @@ fn tables_of_statistical_offices() {
             "Title,Output\nCDID,ABCD\nNext release,soon\n1955,9\n1955 Q1,1\n1955 Q2,2\n1) revised,2020\n",
             "1955Q1: ABCD = 1 2",
         ),
+        (
+            "Line,,1999,,2000\n,,III,IV,I\n1,Goods,1,2,3\n2,Goods,4,5,6\n3,Net,7,8,9\n",
+            "1999Q3: 1_Goods = 1 2 3; 2_Goods = 4 5 6; 3_Net = 7 8 9",
+        ),
+        (
+            "date,a\n1999 Q3,1\nQ4,2\n2000 Q1,3\nQ2,4\n",
+            "1999Q3: a = 1 2 3 4",
+        ),
+        (
+            "date,a\n2001.8,1\n2001.9,2\n2001.1,3\n2001.11,4\n2001.12,5\n2002.1,6\n",
+            "2001M08: a = 1 2 3 4 5 6",
+        ),
+        (",,a\n1999,3,7\n1999,4,8\n2000,1,9\n", "1999Q3: a = 7 8 9"),
         (
             "Year,Q1,Q2,Q3,Q4,Annual\n1999,,2,3,4,9\n2000,5,6,,,\n",
             "1999Q2: value = 2 3 4 5 6",
@@ -202,4 +242,10 @@ fn a_thousand_columns_of_numbers_like_years_are_no_dates() {
     let numbers = (1..5).map(|t| row(&|column| (1000 + (column + 7) * 613 * t % 1999).to_string()));
     let file = row(&|column| format!("x{column}")) + &String::from_iter(numbers);
     assert!(outcome(file, "").ends_with("[start]"));
+}
+
+/// Its first sheet lists when each series starts, and its quarters end at 23:59:59.9999.
+#[test]
+fn a_list_of_contents_is_passed_over_and_a_period_keeps_its_last_moment() {
+    assert_eq!(outcome(include_bytes!("files/contents.xlsx"), ""), CLEAN);
 }

@@ -23,6 +23,7 @@ fn marks_of_decimals_thousands_and_signs() {
         "$1,234.50|-0.25%",
         "+1,2345E+03|-2,5E-01",
         "1.2345D3|-0.25",
+        "1234.5 (p)|-0.25*",
     ] {
         assert_eq!(column(cells, ""), "1234.5 -0.25", "{cells}");
     }
