@@ -32,11 +32,23 @@ pub(crate) fn expand(
         files,
         notes,
     };
-    for (name, text) in defines {
+    let mut in_file = Vec::new();
+    for option in first_line_options(text) {
+        if let Some(define) = option.strip_prefix("-D") {
+            in_file.push(define.split_once('=').unwrap_or((define, "true")));
+        }
+        expander
+            .folders
+            .extend(option.strip_prefix("-I").map(str::to_owned));
+    }
+    let from_outside = defines
+        .iter()
+        .map(|(name, text)| (name.as_str(), text.as_str()));
+    for (name, text) in in_file.into_iter().chain(from_outside) {
         // A shell strips the quotes from a word, so whatever is no expression is a string.
         let value = expander
             .value(text)
-            .unwrap_or_else(|_| Value::Text(text.as_str().into()));
+            .unwrap_or_else(|_| Value::Text(text.into()));
         expander.scope.set(name, value);
     }
     expander.run(&directive::parse(0, text)?)?;
@@ -45,6 +57,21 @@ pub(crate) fn expand(
         expander.notes.push(Location::WHOLE_FILE.note(message));
     }
     Ok(expander.out)
+}
+
+/// Dynare's command-line options may stand in a first line `// --+ options: -Dn=2, nostrict +--`.
+fn first_line_options(text: &str) -> impl Iterator<Item = &str> {
+    let list = || {
+        let (_, marked) = text.trim_start().lines().next()?.split_once("--+")?;
+        marked.split_once("+--")?.0.trim().strip_prefix("options:")
+    };
+    let words = list().unwrap_or_default().split_whitespace();
+    // A comma inside an array belongs to its value.
+    words.flat_map(|word| {
+        let has_array = word.contains('[');
+        word.trim_end_matches(',')
+            .split(move |c| c == ',' && !has_array)
+    })
 }
 
 struct Expander<'a, 'f, 'l> {

@@ -116,7 +116,7 @@ impl Prior {
 
 /// A row of `estimated_params` as written.
 #[derive(Clone)]
-pub(crate) struct Written {
+pub(crate) struct WrittenRow {
     pub at: Location,
     pub quantity: Quantity,
     pub start: Option<f64>,
@@ -162,7 +162,7 @@ impl Model {
         rows.map_err(|fault| self.files.error(fault))
     }
 
-    fn completed(&self, row: &Written) -> Result<Estimated> {
+    fn completed(&self, row: &WrittenRow) -> Result<Estimated> {
         let name = row.quantity.name(&self.parsed.symbols);
         let (least, most) = match row.quantity {
             Quantity::Parameter(_) => (f64::NEG_INFINITY, f64::INFINITY),

@@ -13,7 +13,7 @@ use crate::script::{self, Calibration, Estimation, Overrides};
 use crate::source::{self, Files, Loader};
 use crate::syntax::{self, Cursor, Declared, Dialect, Parsed, Quantity, Scanner};
 pub(crate) use equations::{ClosedForm, Equations, Origin};
-pub(crate) use estimated::Written;
+pub(crate) use estimated::WrittenRow;
 pub use estimated::{Estimated, MatchedCell, MatchedResponses, Prior, PriorShape};
 
 /// A declared name.

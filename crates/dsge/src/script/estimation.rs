@@ -6,7 +6,7 @@ use super::Interpreter;
 use crate::error::{Fault, Location, Result};
 use crate::graph::Node;
 use crate::limits;
-use crate::model::{Prior, Written};
+use crate::model::{Prior, WrittenRow};
 use crate::syntax::{CellGroup, CellWeight, EstimationBlock, Expression, Quantity, Row, RowsKind};
 
 /// A shock, a variable and a period counted from 1.
@@ -14,7 +14,7 @@ pub(crate) type Cell = (usize, usize, usize);
 
 #[derive(Clone)]
 pub(crate) struct Estimation {
-    pub rows: Result<Vec<Written>>,
+    pub rows: Result<Vec<WrittenRow>>,
     /// Each response with its weight.
     pub cells: Result<BTreeMap<Cell, (f64, f64)>>,
     pub weights: Result<BTreeMap<[Cell; 2], (f64, Location)>>,
@@ -125,10 +125,10 @@ impl Interpreter<'_> {
 
     fn amend_rows(
         &mut self,
-        mut so_far: Vec<Written>,
+        mut so_far: Vec<WrittenRow>,
         kind: RowsKind,
         rows: &[Row],
-    ) -> Result<Vec<Written>> {
+    ) -> Result<Vec<WrittenRow>> {
         if kind
             == (RowsKind::Starts {
                 use_calibration: true,
@@ -170,7 +170,7 @@ impl Interpreter<'_> {
         Ok(so_far)
     }
 
-    fn define(&mut self, row: &Row) -> Result<Written> {
+    fn define(&mut self, row: &Row) -> Result<WrittenRow> {
         if row.fields.len() == 2 {
             return Err(row.at.fault(
                 "this row has two numbers where one or three are expected",
@@ -184,7 +184,7 @@ impl Interpreter<'_> {
             }
             None => None,
         };
-        Ok(Written {
+        Ok(WrittenRow {
             at: row.at,
             quantity: row.quantity,
             start,

@@ -103,14 +103,11 @@ impl Interpreter<'_> {
                 return self.refuse(&format!("this assignment to `{name}` may change the model"));
             }
             _ => {
-                let fields: Vec<String> = self
-                    .workspace
-                    .range(format!("{name}.")..format!("{name}/"))
-                    .map(|(field, _)| field.clone())
-                    .collect();
-                fields
-                    .iter()
-                    .for_each(|field| drop(self.workspace.remove(field)));
+                // `/` follows `.`, so this range holds the fields of the old value.
+                let fields = format!("{name}.")..format!("{name}/");
+                self.workspace
+                    .extract_if(fields, |_, _| true)
+                    .for_each(drop);
                 self.workspace
                     .insert(name.to_owned(), self.doubt.map_or(value, Value::from));
             }

@@ -230,24 +230,22 @@ impl Interpreter<'_> {
     fn set_moment(&mut self, moment: &Moment, value: Node) {
         let (at, value) = (self.at, self.doubt.unwrap_or(value));
         match *moment {
-            Moment::StdDev(of) => drop(
-                self.state
-                    .std_devs
-                    .insert(of, (self.graph.unary(Unary::Abs, value), at)),
-            ),
-            Moment::Variance(of) => drop(
-                self.state
-                    .std_devs
-                    .insert(of, (self.graph.unary(Unary::Sqrt, value), at)),
-            ),
-            Moment::Covariance(a, b) => drop(self.state.covariances.insert(
-                (a, b),
-                Covariance {
+            Moment::StdDev(of) => {
+                let std_dev = self.graph.unary(Unary::Abs, value);
+                self.state.std_devs.insert(of, (std_dev, at));
+            }
+            Moment::Variance(of) => {
+                let std_dev = self.graph.unary(Unary::Sqrt, value);
+                self.state.std_devs.insert(of, (std_dev, at));
+            }
+            Moment::Covariance(a, b) => {
+                let covariance = Covariance {
                     value,
                     correlation: None,
                     at,
-                },
-            )),
+                };
+                self.state.covariances.insert((a, b), covariance);
+            }
             Moment::Correlation(a, b) => self.state.set_correlation(self.graph, (a, b), value, at),
         }
     }

@@ -178,6 +178,12 @@ impl Solver {
         }
     }
 
+    /// The number of states and of expectations. The time of a solve grows with its cube.
+    pub(crate) fn dynamic_size(&self) -> usize {
+        let structure = &self.system.structure;
+        structure.states.len() + structure.expectations()
+    }
+
     /// Lets a system without leads have explosive roots: it has one solution all the same, and an
     /// estimate of a VAR may well be explosive. A system with leads is unaffected.
     #[must_use]

@@ -18,6 +18,8 @@ const ROUNDING_STEP: f64 = 1e-6;
 const RANK_TOLERANCE: f64 = 1e-11;
 /// A sum smaller than this share of its terms is rounding error.
 const CANCELLED: f64 = 1e-13;
+/// A variable that moves a residual by one when it changes by this little is at a pole.
+const POLE: f64 = 1e-9;
 const MOST_ITERATIONS: usize = 100;
 /// The search gives up after about this many arithmetic operations, which take several seconds.
 const MOST_WORK: usize = 30_000_000_000;
@@ -80,6 +82,11 @@ impl System {
     /// Of the Jacobian last factored.
     pub fn is_singular(&self) -> bool {
         self.pseudo_inverse.is_some()
+    }
+
+    /// Whether the Jacobian last factored has a slope so steep that it stands for an infinite one.
+    pub fn is_at_pole(&self) -> bool {
+        self.units.iter().any(|&unit| unit < POLE)
     }
 
     /// Solves a block by any means, from the values in `inputs` or from others if those are outside

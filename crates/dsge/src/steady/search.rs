@@ -141,7 +141,11 @@ impl Search {
                 .collect::<Vec<_>>(),
         );
         restart(inputs);
-        if system.solve(inputs, whole) {
+        // Where a block takes the logarithm of an earlier block's zero, the whole system only creeps
+        // towards that pole, until its residuals look small.
+        let has_crept =
+            |system: &System| !residual.is_finite() && system.is_singular() && system.is_at_pole();
+        if system.solve(inputs, whole) && !has_crept(system) {
             Ok(())
         } else {
             Err(Failure::SteadyState {

@@ -17,6 +17,8 @@ use crate::syntax::Quantity;
 
 /// The two sides of a `max` tie if they differ by less than this share of their size.
 const TIE: f64 = 1e-12;
+/// With more states and expectations than this, a solve is slow enough to look like a hang.
+const SLOW_SIZE: usize = 1000;
 
 impl Model {
     /// Prepares to solve the model many times, for different values of the `free` parameters.
@@ -123,6 +125,14 @@ fn compile(model: &Model, free: &[Quantity], dependents: Dependents) -> Result<W
         ));
     }
 
+    let solver = Solver::new(linear.size, model.shocks().len(), &linear.entries);
+    let size = solver.dynamic_size();
+    if size > SLOW_SIZE {
+        notes.push(Location::WHOLE_FILE.note(format!(
+            "the model has {size} states and expectations, so each solution may take from seconds to minutes"
+        )));
+    }
+
     let context = Context {
         warnings: model.files.warnings(notes),
         files: model.files.clone(),
@@ -148,7 +158,7 @@ fn compile(model: &Model, free: &[Quantity], dependents: Dependents) -> Result<W
         coefficients: Program::new(graph, &linear.coefficients),
         coefficient_slopes: Slopes::new(graph, &linear.coefficients, moving)?,
         slopes: Matrix::zeros(linear.entries.len(), free.len()),
-        solver: Solver::new(linear.size, model.shocks().len(), &linear.entries),
+        solver,
         derivatives: Derivatives::default(),
         reported: vec![0.0; model.variables().len()],
         reported_slopes: Matrix::default(),

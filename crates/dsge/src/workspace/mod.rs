@@ -2,6 +2,7 @@
 
 mod chains;
 mod compile;
+mod failure;
 mod linearize;
 mod shocks;
 mod values;
@@ -10,12 +11,13 @@ use std::sync::Arc;
 
 use numerics::Matrix;
 
-use crate::error::{FileNames, Location, ModelError, Warning};
+use crate::error::{FileNames, Location, Warning};
 use crate::graph::{Program, Slopes};
 use crate::model::Origin;
-use crate::solver::{Derivatives, Solution, SolveError, Solver};
+use crate::solver::{Derivatives, Solution, Solver};
 use crate::steady::SteadyState;
-use crate::syntax::{Declared, Parsed};
+use crate::syntax::Parsed;
+pub use failure::Failure;
 use shocks::Shocks;
 
 /// What becomes of a parameter that is computed, outside the model block, from one that is estimated.
@@ -26,33 +28,6 @@ pub enum Dependents {
     Frozen,
     /// It is computed again.
     Follow,
-}
-
-/// Why a model has no solution at some parameter values. [`Workspace::explain`] adds names and lines.
-#[derive(Debug, Clone, PartialEq, thiserror::Error)]
-pub enum Failure {
-    /// The linear system has no unique stable solution.
-    #[error(transparent)]
-    Solver(#[from] SolveError),
-    /// The static equations do not hold at the best point found, or at that of `steady_state_model`.
-    #[error("no steady state: equation {} is left with a residual of {residual:.3e}", equation + 1)]
-    SteadyState {
-        /// The worst one, counted from zero.
-        equation: usize,
-        /// Its left side less its right.
-        residual: f64,
-    },
-    /// A variable's steady state is not a number, or under `loglinear` is not positive.
-    #[error("the steady state of variable {} is {level}", variable + 1)]
-    Level {
-        /// Counted from zero.
-        variable: usize,
-        /// Its steady state.
-        level: f64,
-    },
-    /// No shocks have these variances and correlations.
-    #[error("the covariance of the shocks is not positive semidefinite")]
-    Covariance,
 }
 
 /// What messages need.
@@ -141,11 +116,6 @@ impl Workspace {
     /// The lower Cholesky factor of the shocks' covariance: column `j` is one standard deviation of shock `j`.
     pub fn impulses(&self) -> &Matrix {
         &self.shocks.impulses
-    }
-
-    /// The covariance of the shocks.
-    pub fn shock_covariance(&self) -> Matrix {
-        self.impulses().mul_t(self.impulses())
     }
 
     /// The standard deviation of the error with which each declared variable is measured.
@@ -256,46 +226,6 @@ impl Workspace {
     /// What was noticed in compiling, beyond [`Model::warnings`](crate::Model::warnings).
     pub fn warnings(&self) -> &[Warning] {
         &self.context.warnings
-    }
-
-    /// A failure with the names, the line and the remedy that a user needs.
-    pub fn explain(&self, failure: &Failure) -> ModelError {
-        const NOT_REAL: &str = "look for a division by zero, or the logarithm or a power of a number that is not positive";
-        let Context {
-            files,
-            parsed,
-            equations,
-            static_equations,
-            shocks_at,
-            ..
-        } = &*self.context;
-        let model_at = parsed.model_at.unwrap_or_default();
-        let has_closed_form = parsed.steady_state_model.is_some();
-        files.error(match *failure {
-            Failure::Solver(SolveError::NotFinite { equation }) if let Some(Origin { at, name }) = equations.get(equation) => {
-                at.fault(format!("a derivative of {name} is not a finite number at the steady state"), NOT_REAL)
-            }
-            Failure::Solver(SolveError::Singular) => model_at.fault(failure.to_string(), "look for an equation that repeats others, or a coefficient of zero"),
-            Failure::Solver(_) => model_at.fault(failure.to_string(), "check the parameter values, and the timing: a stock chosen last period is `k(-1)`"),
-            Failure::SteadyState { equation, residual } => {
-                let Origin { at, name } = &static_equations[equation];
-                let better_guess = "give `initval` values closer to the steady state, or write a `steady_state_model`";
-                match (has_closed_form, residual.is_finite()) {
-                    (true, true) => at.fault(format!("the values of `steady_state_model` leave {name} with a residual of {residual:.3e}"), "correct the block or the equation"),
-                    (true, false) => at.fault(format!("{name} is not a real number at the values of `steady_state_model`"), NOT_REAL),
-                    (false, true) => at.fault(format!("no steady state was found: {name} is left with a residual of {residual:.3e}"), better_guess),
-                    (false, false) => at.fault(format!("no steady state was found: {name} is not a real number at the starting values"), format!("{NOT_REAL}; {better_guess}")),
-                }
-            }
-            Failure::Level { variable, level } => {
-                let name = &parsed.symbols.variables[variable].name;
-                let assignment = parsed.steady_state_model.iter().flatten().rfind(|assignment| assignment.name == *name);
-                let at = assignment.map_or(parsed.symbols.location(Declared::Variable(variable)), |assignment| assignment.at);
-                let remedy = if level.is_finite() { "`loglinear` needs every steady state to be positive" } else { NOT_REAL };
-                at.fault(format!("the steady state of `{name}` is {level}"), remedy)
-            }
-            Failure::Covariance => shocks_at.fault(failure.to_string(), "check the standard deviations, covariances and correlations"),
-        })
     }
 }
 

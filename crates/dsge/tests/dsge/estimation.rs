@@ -233,7 +233,7 @@ fn an_estimated_size_keeps_the_correlation() {
         .unwrap();
     workspace.solve(&[4.0]).unwrap();
     assert_close(
-        workspace.shock_covariance().as_slice(),
+        covariance(&workspace).as_slice(),
         &[16.0, 2.0, 2.0, 1.0],
         1e-14,
     );

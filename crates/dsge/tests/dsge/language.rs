@@ -230,3 +230,10 @@ fn a_very_long_sum_needs_no_deep_stack() {
         &[50_000.0],
     );
 }
+
+#[test]
+fn a_model_that_is_slow_to_solve_says_so_beforehand() {
+    let model = read("var y; varexo e; model; y = 0.1*y(-600) + 0.1*y(+600) + e; end;");
+    let workspace = model.compile(&[], dsge::Dependents::Frozen).unwrap();
+    assert_warns(&model, &workspace, &["1200 states", "minutes"]);
+}

@@ -59,3 +59,12 @@ fn errors_give_the_line_before_expansion() {
         &["choose a rule"],
     );
 }
+
+#[test]
+fn options_in_the_first_line_define_macro_variables() {
+    let script = scripted("@#ifndef k\n@#define k = 2\n@#endif\na = @{k + v[2]};");
+    let text = format!("// --+ options: nostrict,-Dk=3, -Dv=[10,20] +--\n{script}");
+    assert_response(&text, &[23.0]);
+    let model = read_with(&[("m.mod", text.as_bytes())], &[("k", "4")]).unwrap();
+    assert_eq!(path(&model, &solve(&model), "e", "y", 1), [24.0]);
+}

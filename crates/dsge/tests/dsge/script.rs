@@ -153,3 +153,11 @@ fn a_value_set_from_outside_fills_a_gap() {
         );
     }
 }
+
+#[test]
+fn a_second_calibration_is_passed_over_with_a_warning() {
+    let model = read(&(scripted("a = 2;") + "\na = 3; stoch_simul;"));
+    let workspace = solve(&model);
+    assert_eq!(path(&model, &workspace, "e", "y", 1), [2.0]);
+    assert_warns(&model, &workspace, &["several `stoch_simul`"]);
+}

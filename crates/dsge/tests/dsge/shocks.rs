@@ -53,7 +53,7 @@ fn a_full_covariance_is_reproduced() {
         "shocks; var e = 2; var u = 3; var v = 4; var e, u = 1; var v, e = -1; var y; stderr 0.5; end;",
     )));
     assert_close(
-        workspace.shock_covariance().as_slice(),
+        covariance(&workspace).as_slice(),
         &[2.0, 1.0, -1.0, 1.0, 3.0, 0.0, -1.0, 0.0, 4.0],
         1e-14,
     );

@@ -257,3 +257,10 @@ fn an_ill_conditioned_model_is_solved() {
     let response = path(&model, &solve(&model), "e", "land", 2);
     assert_close(&[response[1] / response[0]], &[root], 1e-7);
 }
+
+#[test]
+fn the_logarithm_of_a_zero_steady_state_is_refused() {
+    let text =
+        "var x y; varexo e; model; x = 0.5*x(-1) + e;\ny = log(x); end; shocks; var e = 1; end;";
+    assert_refused(text, 2, &["no steady state", "logarithm"]);
+}

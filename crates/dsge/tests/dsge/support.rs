@@ -50,6 +50,11 @@ pub fn path(
     out.row(model.variable_index(variable).unwrap())
 }
 
+/// Of the shocks.
+pub fn covariance(workspace: &Workspace) -> Matrix {
+    workspace.impulses().mul_t(workspace.impulses())
+}
+
 #[track_caller]
 pub fn assert_close(actual: &[f64], expected: &[f64], tolerance: f64) {
     let is_close = |(a, b): (&f64, &f64)| (a - b).abs() <= tolerance * (1.0 + b.abs());

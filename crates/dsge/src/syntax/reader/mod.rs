@@ -190,82 +190,41 @@ impl Reader<'_, '_, '_> {
                 }
             }
             "model_options" => self.parsed.is_linear |= has(&cursor.settings("(", ")")?, "linear"),
-            _ => {
-                if word == "method_of_moments"
-                    && let Some(option) = cursor
-                        .rest
-                        .iter()
-                        .find(|token| token.is("irf_matching_file") || token.is("relative_irf"))
-                {
-                    let fault = option.at.fault(
-                        format!(
-                            "`{}` changes the matched responses and is not supported",
-                            option.text
-                        ),
-                        "remove it, and rescale or cumulate in the model's equations",
-                    );
-                    self.push(
-                        at,
-                        Ok(Action::Estimation(EstimationBlock::Cells {
-                            overwrite: false,
-                            groups: Err(fault),
-                        })),
-                    );
+            "stoch_simul" => {
+                if std::mem::replace(&mut self.parsed.has_stoch_simul, true) {
+                    let message =
+                        "there are several `stoch_simul`; the values at the first are used";
+                    self.notes.push(Location::WHOLE_FILE.note(message));
                 }
-                let action = self.action(word, cursor, at);
-                self.parsed.has_stoch_simul |= word == "stoch_simul";
-                self.push(at, action);
+                self.push(at, action(word, cursor, at));
             }
+            "method_of_moments" => {
+                self.refuse_changed_responses(cursor.rest, at);
+                self.push(at, action(word, cursor, at));
+            }
+            _ => self.push(at, action(word, cursor, at)),
         }
         Ok(())
     }
 
-    fn action(&self, word: &str, cursor: &mut Cursor, at: Location) -> Result<Action> {
-        let refusal =
-            |what: &str, remedy: &str| Err(at.fault(format!("{what} is not supported"), remedy));
-        match word {
-            "osr" => {
-                return refusal(
-                    "`osr`, which chooses parameters,",
-                    "assign the values that it finds, and remove it",
-                );
-            }
-            "load_params_and_steady_state" => {
-                return refusal(
-                    "reading values from another file",
-                    "assign them in the model file",
-                );
-            }
-            "sigma_e" => return refusal("an assignment to `Sigma_e`", "use a `shocks` block"),
-            // Older files write `resid(1)`.
-            "resid" if cursor.rest.len() == 3 && cursor.sees("(") => cursor.rest = &[],
-            _ => {}
-        }
-        let options = cursor.settings("(", ")")?;
-        if matches!(word, "steady" | "check" | "resid") {
-            return cursor.finish().map(|()| Action::Steady {
-                is_unchecked: has(&options, "nocheck"),
-            });
-        }
-        if has(&options, "partial_information") {
-            return refusal(
-                "`partial_information`",
-                "write what agents know with `EXPECTATION`",
-            );
-        }
-        let order = options
-            .iter()
-            .find(|option| option.key == "order")
-            .and_then(|option| option.value);
-        Ok(Action::Compute(Command {
-            is_stoch_simul: word == "stoch_simul",
-            is_estimation: matches!(word, "estimation" | "method_of_moments"),
-            is_first_order: order.map_or(word != "stoch_simul", |order| {
-                order.kind == Kind::Number(1.0)
-            }),
-            is_loglinear: has(&options, "loglinear"),
-            is_relative: has(&options, "relative_irf"),
-        }))
+    /// The fault is raised only if the matched responses are asked for.
+    fn refuse_changed_responses(&mut self, options: &[Token], at: Location) {
+        let changes = |token: &&Token| token.is("irf_matching_file") || token.is("relative_irf");
+        let Some(option) = options.iter().find(changes) else {
+            return;
+        };
+        let fault = option.at.fault(
+            format!(
+                "`{}` changes the matched responses and is not supported",
+                option.text
+            ),
+            "remove it, and rescale or cumulate in the model's equations",
+        );
+        let cells = EstimationBlock::Cells {
+            overwrite: false,
+            groups: Err(fault),
+        };
+        self.push(at, Ok(Action::Estimation(cells)));
     }
 
     fn block(
@@ -337,6 +296,55 @@ impl Reader<'_, '_, '_> {
         self.push(at, action);
         Ok(())
     }
+}
+
+/// What a command that declares nothing does when the script reaches it.
+fn action(word: &str, cursor: &mut Cursor, at: Location) -> Result<Action> {
+    let refusal =
+        |what: &str, remedy: &str| Err(at.fault(format!("{what} is not supported"), remedy));
+    match word {
+        "osr" => {
+            return refusal(
+                "`osr`, which chooses parameters,",
+                "assign the values that it finds, and remove it",
+            );
+        }
+        "load_params_and_steady_state" => {
+            return refusal(
+                "reading values from another file",
+                "assign them in the model file",
+            );
+        }
+        "sigma_e" => return refusal("an assignment to `Sigma_e`", "use a `shocks` block"),
+        // Older files write `resid(1)`.
+        "resid" if cursor.rest.len() == 3 && cursor.sees("(") => cursor.rest = &[],
+        _ => {}
+    }
+    let options = cursor.settings("(", ")")?;
+    if matches!(word, "steady" | "check" | "resid") {
+        return cursor.finish().map(|()| Action::Steady {
+            is_unchecked: has(&options, "nocheck"),
+        });
+    }
+    if has(&options, "partial_information") {
+        return refusal(
+            "`partial_information`",
+            "write what agents know with `EXPECTATION`",
+        );
+    }
+    let order = options
+        .iter()
+        .find(|option| option.key == "order")
+        .and_then(|option| option.value);
+    Ok(Action::Compute(Command {
+        is_stoch_simul: word == "stoch_simul",
+        is_estimation: matches!(word, "estimation" | "method_of_moments"),
+        is_first_order: order.map_or(word != "stoch_simul", |order| {
+            order.kind == Kind::Number(1.0)
+        }),
+        is_loglinear: has(&options, "loglinear"),
+        is_relative: has(&options, "relative_irf"),
+    }))
 }
 
 fn has(options: &[Setting], key: &str) -> bool {
