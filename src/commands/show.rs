@@ -40,6 +40,9 @@ impl Args {
         for warning in produced.warnings.iter().chain(&stage.labels().caveat) {
             text += &format!("warning: {warning}\n");
         }
+        for (_, path) in stage.files_written() {
+            text += &format!("wrote {path}\n");
+        }
         let known = produced.outcome.table_names();
         let names = self
             .table

@@ -32,6 +32,12 @@ fn a_script_runs_before_its_readers_and_only_when_its_inputs_change() {
     fs::remove_file(project.path("build/survey.csv")).unwrap();
     assert!(project.make(&[]).is_empty());
     assert_eq!(project.read("build/survey.csv"), project.read("survey.csv"));
+    assert!(
+        project
+            .run(&["show", "clean"])
+            .stdout
+            .contains("wrote build/survey.csv")
+    );
     project.edit("clean.sh", "cp", "cp -f");
     assert_eq!(project.make(&[]), ["clean"]);
     project.edit("survey.csv", "1991,2", "1991,3");

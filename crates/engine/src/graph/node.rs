@@ -127,7 +127,7 @@ impl Node {
     }
 
     /// The files outside its output folder that it writes, as seen from the project.
-    pub(crate) fn files_written(&self) -> impl Iterator<Item = (&Link, String)> {
+    pub fn files_written(&self) -> impl Iterator<Item = (&Link, String)> {
         self.draft.paths(Usage::Writes)
     }
 
