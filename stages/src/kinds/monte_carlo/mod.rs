@@ -233,6 +233,7 @@ impl MonteCarlo {
 fn announce(replay: &mut Replay<'_>, stages: &[Collected<'_>], requests: &[Request]) {
     for stage in stages {
         replay.want(stage.node, "fit");
+        replay.want(stage.node, "parameters");
         for request in requests
             .iter()
             .filter(|request| request.covers(stage.name) && request.keeps(&stage.labels))

@@ -251,7 +251,7 @@ fn shown(cell: &Cell, side: Side, notes: &[&str]) -> table::Cell {
         (Side::Paper, _) => table::Cell {
             tone: Tone::Quoted,
             mark: marks(&|note| note == cell.note),
-            ..table::Cell::number(cell.entry.value, Text::literal(&printed.replace('-', "−")))
+            ..table::Cell::number(cell.entry.value, as_printed(cell))
         },
         (Side::Ours, _) => {
             let mut ours = finding(&cell.ours, printed, Tone::Alert);
@@ -268,6 +268,18 @@ fn shown(cell: &Cell, side: Side, notes: &[&str]) -> table::Cell {
             .map(|other| finding(other, printed, Tone::Aside))
             .unwrap_or_default(),
     }
+}
+
+/// The paper's number, with the sign of a bound where only its rule says that it is one.
+fn as_printed(cell: &Cell) -> Text {
+    let printed = &cell.entry.printed;
+    let sign = match cell.ours.rule.split(' ').next() {
+        _ if printed.starts_with(['<', '>']) => "",
+        Some("above") => ">",
+        Some("below") => "<",
+        _ => "",
+    };
+    Text::literal(&format!("{sign}{}", printed.replace('-', "−")))
 }
 
 /// Our number, with as many decimals as the printed one.
