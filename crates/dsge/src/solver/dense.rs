@@ -1,11 +1,7 @@
 //! Row-major scratch matrices and their products, for sizes at which a call to faer costs more than the work.
 
-use numerics::{Form, View, multiply};
 use pulp::{Arch, Simd, WithSimd};
 use std::ops::{Index, IndexMut, Range};
-
-/// From this size in every dimension the operands leave the cache, and faer's blocking pays.
-const LARGE: usize = 128;
 
 /// A row-major matrix that keeps its memory when its shape changes.
 #[derive(Clone, Debug, Default)]
@@ -205,11 +201,7 @@ pub(crate) fn add_scaled(target: &mut [f64], factor: f64, source: &[f64]) {
 /// `c += a b` on row-major slices: `a` is `rows x inner` and `b` is `inner x cols`.
 pub(crate) fn add_product(c: &mut [f64], a: &[f64], b: &[f64], [rows, inner, cols]: [usize; 3]) {
     assert!(c.len() == rows * cols && a.len() == rows * inner && b.len() == inner * cols);
-    if rows.min(inner).min(cols) >= LARGE {
-        // Read by columns, the slices are the transposes.
-        let (a, b) = (View::new(a, inner, rows), View::new(b, cols, inner));
-        multiply(c, true, 1.0, Form::AB, b, a);
-    } else if inner > 0 && cols > 0 {
+    if inner > 0 && cols > 0 {
         Arch::new().dispatch(Product {
             c,
             a,
@@ -343,21 +335,6 @@ mod tests {
                     assert!((c[(i, j)] - before[(i, j)] - sum).abs() < 1e-14);
                 }
             }
-        }
-    }
-
-    #[test]
-    fn large_products_agree_with_the_definition() {
-        let (a, b) = (
-            filled(LARGE, LARGE + 1, 1.0),
-            filled(LARGE + 1, LARGE + 2, 2.0),
-        );
-        let before = filled(LARGE, LARGE + 2, 3.0);
-        let mut c = before.clone();
-        c.add_product(&a, &b);
-        for (i, j) in [(0, 1), (5, LARGE + 1), (LARGE - 1, 0)] {
-            let sum: f64 = (0..=LARGE).map(|k| a[(i, k)] * b[(k, j)]).sum();
-            assert!((c[(i, j)] - before[(i, j)] - sum).abs() < 1e-12);
         }
     }
 
