@@ -81,6 +81,11 @@ pub(crate) fn check_output(root: &Path, path: &str) -> Result<()> {
 }
 
 fn leaves_through_link(root: &Path, path: &str) -> bool {
+    // Resolving a path asks the system about every folder above the project too.
+    let mut steps = Path::new(path).ancestors();
+    if !steps.any(|step| step.file_name().is_some() && root.join(step).is_symlink()) {
+        return false;
+    }
     let full = root.join(path);
     let existing = full
         .ancestors()

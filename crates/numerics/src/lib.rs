@@ -30,6 +30,7 @@ pub use random::{Seed, Stream};
 pub use spectral::{
     Complex, GeneralizedEigenvalue, LeastSquares, Svd, SymmetricEigen, eigenvalues,
     generalized_eigenvalues, least_squares, singular_values, spectral_radius,
+    symmetric_eigenvalues,
 };
 pub use triangular::{solve_lower, solve_lower_transposed, solve_upper};
 

@@ -182,9 +182,11 @@ impl Matrix {
 
     /// The entries where the listed rows and columns cross.
     pub fn select(&self, rows: &[usize], columns: &[usize]) -> Self {
-        Self::from_fn(rows.len(), columns.len(), |i, j| {
-            self.col(columns[j])[rows[i]]
-        })
+        let mut data = Vec::with_capacity(rows.len() * columns.len());
+        for column in columns.iter().map(|&j| self.col(j)) {
+            data.extend(rows.iter().map(move |&i| column[i]));
+        }
+        Self::from_vec(rows.len(), columns.len(), data)
     }
 
     /// A copy of a block. [`Matrix::view`] borrows one.

@@ -49,6 +49,19 @@ impl SymmetricEigen {
     }
 }
 
+/// The eigenvalues of a symmetric `a`, smallest first, reading its lower triangle.
+pub fn symmetric_eigenvalues(a: &Matrix) -> Result<Vec<f64>, LinalgError> {
+    let view = finite(a)?;
+    let is_clear_below = |j: usize| a.col(j)[j + 1..].iter().all(|&entry| entry == 0.0);
+    if (0..a.ncols()).all(is_clear_below) {
+        let mut values = a.diagonal();
+        values.sort_by(f64::total_cmp);
+        return Ok(values);
+    }
+    view.self_adjoint_eigenvalues(Side::Lower)
+        .map_err(|_| EIGENVALUES_FAILED)
+}
+
 /// The thin decomposition `A = U diag(values) V'`.
 #[derive(Debug, Clone)]
 pub struct Svd {

@@ -1,7 +1,11 @@
 //! Row-major scratch matrices and their products, for sizes at which a call to faer costs more than the work.
 
+use numerics::{Form, View, multiply};
 use pulp::{Arch, Simd, WithSimd};
 use std::ops::{Index, IndexMut, Range};
+
+/// Beyond this many multiplications, faer's blocking for the cache repays its set-up.
+const LARGE_PRODUCT: usize = 200_000;
 
 /// A row-major matrix that keeps its memory when its shape changes.
 #[derive(Clone, Debug, Default)]
@@ -119,6 +123,14 @@ impl Dense {
     /// Inverts in place by Gauss-Jordan elimination with row pivoting; false if a pivot vanishes.
     #[must_use]
     pub fn invert(&mut self, swaps: &mut Vec<usize>) -> bool {
+        numerics::vectorized(
+            #[inline(always)]
+            || self.gauss_jordan(swaps),
+        )
+    }
+
+    #[inline(always)]
+    fn gauss_jordan(&mut self, swaps: &mut Vec<usize>) -> bool {
         let size = self.rows;
         swaps.clear();
         for j in 0..size {
@@ -201,7 +213,11 @@ pub(crate) fn add_scaled(target: &mut [f64], factor: f64, source: &[f64]) {
 /// `c += a b` on row-major slices: `a` is `rows x inner` and `b` is `inner x cols`.
 pub(crate) fn add_product(c: &mut [f64], a: &[f64], b: &[f64], [rows, inner, cols]: [usize; 3]) {
     assert!(c.len() == rows * cols && a.len() == rows * inner && b.len() == inner * cols);
-    if inner > 0 && cols > 0 {
+    if rows * inner * cols > LARGE_PRODUCT {
+        // Rows read as columns give the transposes, and `c' += b' a'`.
+        let (a, b) = (View::new(a, inner, rows), View::new(b, cols, inner));
+        multiply(c, true, 1.0, Form::AB, b, a);
+    } else if inner > 0 && cols > 0 {
         Arch::new().dispatch(Product {
             c,
             a,
@@ -324,8 +340,8 @@ mod tests {
 
     #[test]
     fn products_agree_with_the_definition_at_every_edge() {
-        for rows in 0..10 {
-            for cols in 0..30 {
+        for rows in (0..10).chain([200]) {
+            for cols in (0..30).chain([201]) {
                 let (a, b) = (filled(rows, 5, 1.0), filled(5, cols, 2.0));
                 let before = filled(rows, cols, 3.0);
                 let mut c = before.clone();

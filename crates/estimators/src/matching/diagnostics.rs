@@ -1,6 +1,6 @@
 //! The rank of the Jacobian and the spectrum of the covariance.
 
-use numerics::{Cholesky, LinalgError, Matrix, Svd, SymmetricEigen, norm};
+use numerics::{Cholesky, LinalgError, Matrix, Svd, norm, symmetric_eigenvalues};
 use serde::{Deserialize, Serialize};
 
 use super::weights::EIGENVALUE_CUT;
@@ -36,7 +36,7 @@ impl Spectrum {
     /// # Errors
     /// If an entry is not finite.
     pub fn of(covariance: &Matrix) -> Result<Self, LinalgError> {
-        let values = SymmetricEigen::new(covariance)?.values;
+        let values = symmetric_eigenvalues(covariance)?;
         let (least, largest) = (values[0], values[values.len() - 1]);
         let is_singular = least <= f64::EPSILON * largest;
         Ok(Self {

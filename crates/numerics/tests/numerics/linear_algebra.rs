@@ -157,6 +157,10 @@ fn spectra_match_closed_forms() {
         1e-13,
     );
     expected.reverse();
+    for matrix in [&second_difference, &Matrix::from_diagonal(&expected)] {
+        let values = numerics::symmetric_eigenvalues(matrix).unwrap();
+        assert_close(&values, &eigen.values, 1e-13);
+    }
     assert_close(
         &singular_values(&second_difference).unwrap(),
         &expected,
