@@ -37,7 +37,7 @@ def parse_arguments() -> argparse.Namespace:
     add = parser.add_argument
     add("names", nargs="*", metavar="NAME", help=f"{', '.join(BENCHMARKS)} (default: all)")
     add("--models", type=Path, metavar="DIR", help=".mod files for `irf` (default: the bundled)")
-    add("--acel-samples", type=int, default=20, metavar="N", help="for `acel` (default: 20)")
+    add("--acel-samples", type=int, default=100, metavar="N", help="for `acel` (default: 100)")
     add("--irfmatch", type=Path, metavar="FILE", help="a binary to time, in place of building one")
     add("--cargo", default=os.environ.get("CARGO", "cargo"), help="default: $CARGO, or cargo")
     arguments = parser.parse_args()

@@ -24,7 +24,7 @@ SOLVER_OPTIONS = re.compile(rb"\bloglinear\b|\bqz_\w+\s*=\s*[-+.\w]+")
 def irf(tools: Tools, folder: Path) -> Iterator[Row]:
     bundled = [*ROOT.glob("papers/*/*.mod"), ROOT / "src" / "template" / "model.mod"]
     models = sorted(tools.models.resolve().glob("*.mod") if tools.models else bundled)
-    times = []
+    times, faults = [], []
     for number, model in enumerate(models):
         scratch = folder / str(number)
         scratch.mkdir()
@@ -34,8 +34,12 @@ def irf(tools: Tools, folder: Path) -> Iterator[Row]:
             print(f"left out, as Dynare cannot run it: {model}: {cause}", file=sys.stderr)
             continue
         command = (tools.irfmatch, "irf", model, f"--horizon={PERIODS - 1}")
-        compare(model.name, run(command, scratch).output, expected)
-        times.append((median_seconds(command, scratch, 9), theirs))
+        try:
+            compare(model.name, run(command, scratch).output, expected)
+            times.append((median_seconds(command, scratch, 9), theirs))
+        except BenchmarkError as cause:
+            faults.append(str(cause))
+    require(not faults, "\n".join(faults))
     require(bool(times), "there is no model that Dynare can run")
     ours, theirs = (median(side) for side in zip(*times, strict=True))
     counted = f"{len(times)} of {len(models)}" if len(times) < len(models) else str(len(times))

@@ -15,7 +15,6 @@ DESIGNS = (
     ("observed_shock", 4_000, "one replication of Choi and Chudik's monthly design", "1 ms"),
     ("watson", 300, "one replication of Watson's design, 516 fits", "25 ms"),
 )
-FULL_ACEL_SAMPLES = 1_000
 
 
 def replications(tools: Tools, folder: Path) -> Iterator[Row]:
@@ -52,6 +51,10 @@ def acel(tools: Tools, folder: Path) -> Iterator[Row]:
         done, memory = run_with_memory(command, folder)
     aside = max(project.column("acel/study/counts.csv", "set_aside"))
     work = f"the ACEL study on two cores, by the clock: {count:,} samples, {aside:.0f} set aside"
-    yield Cost(work, done.wall, memory, "under 1,000 MB")
-    projected = done.seconds / 2 * FULL_ACEL_SAMPLES / count
-    yield Cost(f"its processor time a core, for {FULL_ACEL_SAMPLES:,}", projected, None, "15 min")
+    yield Cost(work, done.wall, memory, "15 min for 1,000; 1 GB")
+    yield Cost(
+        "one ACEL sample: 200 draws, 18 parameters, 19 horizons",
+        done.seconds / count,
+        memory,
+        "1.8 s",
+    )

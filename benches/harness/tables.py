@@ -48,12 +48,11 @@ class Cost:
     HEADER: ClassVar = ("work", "time", "peak memory", "aim")
     work: str
     seconds: float
-    memory: float | None
+    memory: float
     aim: str
 
     def cells(self) -> list[str]:
-        memory = megabytes(self.memory) if self.memory else ""
-        return [self.work, duration(self.seconds), memory, self.aim]
+        return [self.work, duration(self.seconds), megabytes(self.memory), self.aim]
 
 
 @dataclass(frozen=True)
