@@ -2,22 +2,22 @@
 
 pub mod bayes;
 pub mod command;
-pub mod likelihood;
-pub mod omde;
-pub mod ingest;
-pub mod irf;
-pub mod local_projection;
-pub mod observed_shock;
-pub mod read_irf;
-pub mod var;
-pub mod monte_carlo;
-pub mod simulate;
-pub mod transform;
 pub mod compare;
 pub mod equations;
-pub mod scorecard;
+pub mod ingest;
+pub mod irf;
+pub mod likelihood;
+pub mod local_projection;
 pub mod matching;
+pub mod monte_carlo;
+pub mod observed_shock;
+pub mod omde;
+pub mod read_irf;
+pub mod scorecard;
 pub mod select;
+pub mod simulate;
+pub mod transform;
+pub mod var;
 
 use engine::Registry;
 
