@@ -18,26 +18,10 @@ pub fn normal_quantile(probability: f64) -> f64 {
     -SQRT_2 * erf::erfc_inv(2.0 * probability)
 }
 
-/// The chi-square distribution function.
-pub fn chi_square_cdf(x: f64, degrees: f64) -> f64 {
-    match ChiSquared::new(degrees) {
-        Ok(law) if !x.is_nan() => law.cdf(x),
-        _ => f64::NAN,
-    }
-}
-
 /// The chi-square upper tail: the p-value of the statistic `x`.
 pub fn chi_square_sf(x: f64, degrees: f64) -> f64 {
     match ChiSquared::new(degrees) {
         Ok(law) if !x.is_nan() => law.sf(x),
-        _ => f64::NAN,
-    }
-}
-
-/// The chi-square quantile.
-pub fn chi_square_quantile(probability: f64, degrees: f64) -> f64 {
-    match ChiSquared::new(degrees) {
-        Ok(law) if (0.0..=1.0).contains(&probability) => law.inverse_cdf(probability),
         _ => f64::NAN,
     }
 }

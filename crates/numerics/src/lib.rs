@@ -28,9 +28,8 @@ pub use matrix::Matrix;
 pub use products::{Form, View, multiply};
 pub use random::{Seed, Stream};
 pub use spectral::{
-    Complex, GeneralizedEigenvalue, LeastSquares, Svd, SymmetricEigen, eigenvalues,
-    generalized_eigenvalues, least_squares, singular_values, spectral_radius,
-    symmetric_eigenvalues,
+    Complex, LeastSquares, Svd, SymmetricEigen, eigenvalues, least_squares, singular_values,
+    spectral_radius, symmetric_eigenvalues,
 };
 pub use triangular::{solve_lower, solve_lower_transposed, solve_upper};
 

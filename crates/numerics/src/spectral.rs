@@ -1,10 +1,6 @@
 //! Eigenvalues, singular values and least squares, through faer.
 
-use faer::diag::Diag;
-use faer::dyn_stack::{MemBuffer, MemStack, StackReq};
-use faer::linalg::evd::ComputeEigenvectors;
-use faer::linalg::gevd;
-use faer::{MatRef, Par, Side};
+use faer::{MatRef, Side};
 
 use crate::{LinalgError, Matrix, View, norm};
 
@@ -157,65 +153,4 @@ pub fn spectral_radius(a: &Matrix) -> Result<f64, LinalgError> {
         .iter()
         .map(|value| value.norm())
         .fold(0.0, f64::max))
-}
-
-/// A root `alpha / beta` of `det(A - λ B) = 0`.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub struct GeneralizedEigenvalue {
-    /// The numerator.
-    pub alpha: Complex,
-    /// The denominator: zero for an infinite root. If both vanish the pencil is singular.
-    pub beta: f64,
-}
-
-impl GeneralizedEigenvalue {
-    /// `|alpha / beta|`, which may be infinite.
-    pub fn modulus(&self) -> f64 {
-        self.alpha.norm() / self.beta.abs()
-    }
-}
-
-/// The roots of `det(A - λ B) = 0`, in no particular order.
-pub fn generalized_eigenvalues(
-    a: &Matrix,
-    b: &Matrix,
-) -> Result<Vec<GeneralizedEigenvalue>, LinalgError> {
-    let n = a.nrows();
-    if n == 0 {
-        return Ok(Vec::new());
-    }
-    let (mut a, mut b) = (finite(a)?.to_owned(), finite(b)?.to_owned());
-    let [mut re, mut im, mut beta] = [(); 3].map(|()| Diag::<f64>::zeros(n));
-    let vectors = ComputeEigenvectors::Yes;
-    // faer's estimate of its scratch space leaves out the eigenvector step.
-    let scratch = gevd::gevd_scratch::<f64>(n, vectors, vectors, Par::Seq, Default::default())
-        .and(StackReq::new::<f64>(8 * (n + 8) * (n + 8)));
-    let mut right = faer::Mat::zeros(n, n);
-    gevd::gevd_real(
-        a.as_mut(),
-        b.as_mut(),
-        re.as_mut(),
-        im.as_mut(),
-        beta.as_mut(),
-        None,
-        Some(right.as_mut()),
-        Par::Seq,
-        MemStack::new(&mut MemBuffer::new(scratch)),
-        Default::default(),
-    )
-    .map_err(|_| EIGENVALUES_FAILED)?;
-    let mut roots = Vec::with_capacity(n);
-    while roots.len() < n {
-        let i = roots.len();
-        let (alpha, beta) = (Complex::new(re[i], im[i]), beta[i]);
-        roots.push(GeneralizedEigenvalue { alpha, beta });
-        // faer 0.24 scales the second root of a complex pair wrongly, so take the first's conjugate.
-        if alpha.im != 0.0 && i + 1 < n {
-            roots.push(GeneralizedEigenvalue {
-                alpha: alpha.conj(),
-                beta,
-            });
-        }
-    }
-    Ok(roots)
 }

@@ -172,34 +172,6 @@ fn spectra_match_closed_forms() {
 }
 
 #[test]
-fn generalized_eigenvalues_recover_a_disguised_pencil() {
-    let mut stream = Seed::from_u64(4).stream(0);
-    for n in (3..20).chain([45, 110]) {
-        // A complex pair of modulus 0.5, real roots 2, 3, .. and one infinite root.
-        let mut a = Matrix::from_diagonal(&(0..n).map(|i| i as f64).collect::<Vec<_>>());
-        a.set_block(0, 0, &Matrix::from_rows(&[[0.3, -0.4], [0.4, 0.3]]));
-        let mut b = Matrix::identity(n);
-        b[(n - 1, n - 1)] = 0.0;
-        let (left, right) = (random(&mut stream, n, n), random(&mut stream, n, n));
-        let roots =
-            generalized_eigenvalues(&(&(&left * &a) * &right), &(&(&left * &b) * &right)).unwrap();
-        let mut moduli: Vec<f64> = roots.iter().map(|root| root.modulus()).collect();
-        moduli.sort_by(f64::total_cmp);
-        assert!(moduli.pop().unwrap() > 1e8);
-        let expected: Vec<f64> = (0..n - 1)
-            .map(|i| if i < 2 { 0.5 } else { i as f64 })
-            .collect();
-        assert_close(&moduli, &expected, 1e-6);
-    }
-    let one = |value| Matrix::from_column(&[value]);
-    assert_close(
-        &[generalized_eigenvalues(&one(3.0), &one(-2.0)).unwrap()[0].modulus()],
-        &[1.5],
-        1e-15,
-    );
-}
-
-#[test]
 fn lyapunov_gives_the_variance_of_an_autoregression() {
     let (a1, a2) = (1.2, -0.21);
     let companion = Matrix::from_rows(&[[a1, a2], [1.0, 0.0]]);

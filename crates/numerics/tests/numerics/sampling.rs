@@ -47,12 +47,8 @@ fn distributions_match_closed_forms() {
     let z = 1.959_963_984_540_054;
     assert_close(&[normal_quantile(0.975), normal_cdf(z)], &[z, 0.975], 1e-10);
     let tail = (-1.5_f64).exp();
-    assert_close(
-        &[chi_square_sf(3.0, 2.0), chi_square_cdf(3.0, 2.0)],
-        &[tail, 1.0 - tail],
-        1e-12,
-    );
-    assert_close(&[chi_square_quantile(0.95, 1.0)], &[z * z], 1e-7);
+    assert_close(&[chi_square_sf(3.0, 2.0)], &[tail], 1e-12);
+    assert_close(&[chi_square_sf(z * z, 1.0)], &[0.05], 1e-10);
     assert_close(&[ln_gamma(0.5)], &[0.5 * std::f64::consts::PI.ln()], 1e-13);
     assert!(chi_square_sf(1.0, 0.0).is_nan() && normal_quantile(2.0).is_nan());
 }
