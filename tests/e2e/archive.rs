@@ -183,3 +183,17 @@ fn a_newer_archive_is_refused() {
     unpacked.edit("irfmatch-archive.json", "\"format\": 1", "\"format\": 99");
     unpacked.run(&["verify"]).refuses(&["format 99", "newer"]);
 }
+
+/// The fixture was written by release 0.1.0. Never make it again: it stands for users' archives.
+#[test]
+fn an_archive_of_format_1_still_verifies() {
+    let unpacked = unpack(&repository("tests/fixtures/archive_v1.zip"));
+    let run = unpacked.run(&["verify"]).succeeds().says(&["verified"]);
+    assert!(!run.stdout.contains("not checked"), "{}", run.stdout);
+    unpacked.edit("model.mod", "0.99", "0.98");
+    unpacked.run(&["verify"]).exits(1).says(&[
+        "model.mod",
+        "checksum",
+        "outputs/fit/estimates.csv:",
+    ]);
+}
