@@ -46,10 +46,14 @@ fn an_archive_verifies_elsewhere_and_is_not_changed_by_it() {
     assert_eq!(files_below(&unpacked.path("")), before);
 
     change_a_digit(&unpacked, "1985-01-01");
-    unpacked
+    let run = unpacked
         .run(&["verify"])
         .exits(1)
-        .says(&[DATA, "checksum", "outputs/irf/irf.csv:"]);
+        .says(&["outputs/irf/irf.csv:"]);
+    assert_eq!(
+        run.stdout.lines().nth_back(1).unwrap(),
+        format!("{DATA} does not have its recorded checksum")
+    );
 }
 
 #[test]

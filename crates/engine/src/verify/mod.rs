@@ -33,7 +33,7 @@ impl VerifyOptions {
 /// What `verify` found.
 #[derive(Clone, Debug, Default)]
 pub struct Verification {
-    /// Each thing that is not as recorded.
+    /// Each thing that is not as recorded: the results, and then the files that were changed.
     pub differences: Vec<String>,
     /// The stages that need withheld data, and were not computed.
     pub unchecked: Vec<String>,
@@ -74,6 +74,7 @@ impl Project<'_> {
             .differences
             .iter()
             .for_each(|difference| tracing::warn!("{difference}"));
+        let changed_files = found.differences.len();
 
         let names = self.checkable(&mut found.unchecked)?;
         if names.is_empty() {
@@ -144,6 +145,8 @@ impl Project<'_> {
                 .map(|path| format!("{path} was not made again"));
             found.differences.extend(lost);
         }
+        // The cause goes last, where thousands of moved numbers cannot scroll it away.
+        found.differences.rotate_left(changed_files);
         Ok(found)
     }
 
