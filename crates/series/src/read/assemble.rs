@@ -6,6 +6,7 @@ use super::error::{ReadError, Result};
 use super::grid::{Cell, Grid, check_size};
 use super::labels::{names_annotation, names_calendar, names_value, series_name};
 use super::number::{is_missing, is_number};
+use super::other_dates::OtherDates;
 use super::stacked::{Groups, Stack};
 use super::timeline::Timeline;
 use super::values::{Survey, Values};
@@ -132,6 +133,8 @@ impl Table<'_> {
                 numeric.push((column, survey));
             }
         }
+        let series: Vec<usize> = numeric.iter().map(|&(column, _)| column).collect();
+        self.other_dates().check(&series)?;
         let keys = if stated.is_empty() {
             stack.evident_keys(&text)
         } else {
@@ -177,6 +180,15 @@ impl Table<'_> {
 
     fn repeats_dates(&self, column: usize) -> bool {
         self.filled(column).all(|(_, cell)| cell.stamp().is_some())
+            && self.other_dates().first_disagreement(column).is_none()
+    }
+
+    fn other_dates(&self) -> OtherDates<'_> {
+        OtherDates {
+            values: &self.values,
+            timeline: self.timeline,
+            headings: self.headings,
+        }
     }
 
     fn describe_text(&self, column: usize) -> String {

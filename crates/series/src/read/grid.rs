@@ -110,6 +110,14 @@ impl Grid {
         &self.rows[row].cells[column]
     }
 
+    /// In a text file, a row can have line breaks in quotes.
+    pub fn last_line(&self, row: usize) -> usize {
+        let Row { line, cells } = &self.rows[row];
+        let breaks = cells.iter().map(|cell| cell.text().matches('\n').count());
+        let is_text_file = !self.cells_in_line.is_empty();
+        line + if is_text_file { breaks.sum() } else { 0 }
+    }
+
     pub fn line(&self, row: usize, column: usize) -> usize {
         self.column_lines
             .get(column)

@@ -1,6 +1,7 @@
 //! Tells the header and the rows of data from titles, units and footnotes.
 
 use std::collections::HashSet;
+use std::ops::Range;
 
 use super::Options;
 use super::axis::{Axis, HEADER_REACH, ROWS_SAMPLED};
@@ -38,12 +39,14 @@ impl Layout {
             .iter()
             .rposition(Option::is_some)
             .map_or(0, |at| start + at);
+        let are_written = stamps.iter().flatten().take(1).all(|it| it.is_written());
         let (mut rows, mut kept) = (Vec::new(), Vec::new());
         for (row, stamp) in (start..).zip(stamps) {
             let label = grid.cell(row, axis.columns[0]);
             let is_comment = label.text().starts_with("# ");
             let is_footnote = |&stamp: &Stamp| {
-                matches!(stamp, Stamp::Number(number) if number < 100.0) && !has_numbers(row)
+                matches!(stamp, Stamp::Number(number) if number < 100.0 || are_written)
+                    && !has_numbers(row)
             };
             if let Some(stamp) = stamp.filter(|stamp| !is_footnote(stamp)) {
                 rows.push(row);
@@ -64,6 +67,8 @@ impl Layout {
                     grid.rows[row].line,
                     label.quoted()
                 ));
+            } else if let Some(header) = header.filter(|_| (first..last).contains(&row)) {
+                check_not_a_header(grid, axis, header..first, row)?;
             }
         }
         Ok((
@@ -103,8 +108,8 @@ impl Layout {
         let line = |row: usize| grid.rows[row].line;
         let skipped = rows
             .iter()
-            .skip(1)
-            .find(|&&row| line(row) > line(row - 1) + 1);
+            .skip(usize::from(header.is_none()))
+            .find(|&&row| line(row) > grid.last_line(row - 1) + 1);
         if let (Some(&row), [], Some(_)) = (skipped, &time_columns[..], &options.start) {
             let message = "without dates, an empty line could be a period or nothing";
             return Err(
@@ -117,6 +122,34 @@ impl Layout {
             time_columns,
         })
     }
+}
+
+/// The lines of `heading` may come again, as on a new page, but other names would begin other series.
+fn check_not_a_header(grid: &Grid, axis: &Axis, heading: Range<usize>, row: usize) -> Result<()> {
+    let label = grid.cell(row, axis.columns[0]);
+    let is_like_the_header =
+        label.is_empty() || names_time(label) || label == grid.cell(heading.start, axis.columns[0]);
+    let is_new_name = |&column: &usize| {
+        let cell = grid.cell(row, column);
+        !axis.columns.contains(&column)
+            && !is_missing(cell, &[])
+            && !grid.cell(heading.start, column).is_empty()
+            && (heading.start.saturating_sub(HEADER_REACH)..heading.end)
+                .all(|above| grid.cell(above, column) != cell)
+    };
+    let Some(column) = (0..grid.width)
+        .filter(|_| is_like_the_header)
+        .find(is_new_name)
+    else {
+        return Ok(());
+    };
+    let message = format!(
+        "another table seems to begin here: {} stands in the column of {}",
+        grid.cell(row, column).quoted(),
+        grid.cell(heading.start, column).quoted()
+    );
+    let remedy = "save each table as its own file; or, if the same series go on, delete this line";
+    Err(ReadError::new(message, remedy).at(grid.rows[row].line))
 }
 
 pub(super) fn not_a_date(grid: &Grid, axis: &Axis, row: usize) -> ReadError {

@@ -17,6 +17,7 @@ mod labels;
 mod layout;
 mod number;
 mod options;
+mod other_dates;
 mod split_dates;
 mod stacked;
 mod stata;

@@ -18,6 +18,9 @@ pub(super) struct Survey {
     only_comma: usize,
     /// The row of the first cell that is a different number under each.
     ambiguous: Option<usize>,
+    /// Cells like `997` and like `1.004`: together they suggest a series that passes a thousand.
+    has_hundreds: bool,
+    has_ambiguous_units: bool,
 }
 
 pub(super) struct Values<'a> {
@@ -41,8 +44,13 @@ impl Values<'_> {
                 }
                 (Some(_), None) => survey.only_point += 1,
                 (None, Some(_)) => survey.only_comma += 1,
-                (one, other) if one != other => survey.ambiguous = survey.ambiguous.or(Some(row)),
-                _ => {}
+                (Some(point), Some(comma)) if point != comma => {
+                    survey.ambiguous = survey.ambiguous.or(Some(row));
+                    survey.has_ambiguous_units |= point.abs() < 10.0;
+                }
+                (Some(whole), Some(_)) => {
+                    survey.has_hundreds |= (100.0..1000.0).contains(&whole.abs())
+                }
             }
             survey.numbers += 1;
         }
@@ -62,15 +70,15 @@ impl Values<'_> {
         };
         let cell = self.grid.cell(row, column);
         let shown = |count: fn(&Survey) -> usize| all.iter().any(|survey| count(survey) > 0);
+        let suggests_comma =
+            self.grid.has_semicolons || (own.has_hundreds && own.has_ambiguous_units);
         match (
             shown(|survey| survey.only_point),
             shown(|survey| survey.only_comma),
         ) {
             (true, false) => Ok(Decimal::Point),
             (false, true) => Ok(Decimal::Comma),
-            (false, false) if !self.grid.has_semicolons && cell.text().contains('.') => {
-                Ok(Decimal::Point)
-            }
+            (false, false) if !suggests_comma && cell.text().contains('.') => Ok(Decimal::Point),
             _ => {
                 let [point, comma] = [Decimal::Point, Decimal::Comma]
                     .map(|mark| value(cell, mark).unwrap_or_default());
@@ -81,7 +89,7 @@ impl Values<'_> {
                 let error = ReadError::new(message, "state the decimal mark, `.` or `,`");
                 Err(error
                     .at(self.grid.line(row, column))
-                    .setting("decimal", if self.grid.has_semicolons { "," } else { "." }))
+                    .setting("decimal", if suggests_comma { "," } else { "." }))
             }
         }
     }

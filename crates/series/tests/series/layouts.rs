@@ -4,7 +4,7 @@ use crate::{outcome, summary, try_read};
 
 const CLEAN: &str = "1999Q4: a = 1.5 2; b = 30 NaN";
 
-pub const SAME_DATA: [&str; 26] = [
+pub const SAME_DATA: [&str; 29] = [
     "date,a,b\n1999Q4,1.5,30\n2000Q1,2,\n",
     "date;a;b\r\n2000Q1;2;\r\n1999Q4;1,5;30",
     "sep=|\ndate|a|b\r1999Q4|1.5|30\r2000Q1|2\r",
@@ -32,6 +32,9 @@ pub const SAME_DATA: [&str; 26] = [
     "date,a,b\n1999Q4,1.5,30\n2000Q1,2,\n\n1,Preliminary\n2,Revised\n",
     "date,a,b\n1999Q4,1.5,30\n2000Q1,2,\n# as of 2020, 5\n",
     "Code,1999Q4 [YR1999Q4],2000Q1 [YR2000Q1]\na,1.5,2\nb,30,..\n",
+    "date,a,date,b\n1999Q4,1.5,1999-12-31,30\n2000Q1,2,,\n",
+    "date,a,b\n,%,index\n1999Q4,1.5,30\ndate,a,b\n,%,index\nNew base, see notes\n2000Q1,2,\n",
+    "date,a,b\n1999-10-01,1.5,30\n2000-01-01,2,\n2000,preliminary\n",
 ];
 
 pub const BINARY: [&[u8]; 7] = [
@@ -49,6 +52,59 @@ fn every_layout_gives_the_clean_data() {
     for file in SAME_DATA {
         assert_eq!(outcome(file, ""), CLEAN, "{file}");
     }
+}
+
+#[test]
+fn tables_side_by_side_need_the_same_dates() {
+    let late = "when,a,until,b\n1998Q1,1,1999Q1,5\n1998Q2,2,1999Q2,6\n";
+    for (file, line) in [
+        (late, 2),
+        (
+            "year,a,year.1,b\n1998,1,1990,5\n1999,2,1991,6\n2000,3,1992,7\n",
+            2,
+        ),
+        (
+            "Date,a,Date,b\n1998-01-01,1,1998-01-01,5\n1998-04-01,2,1998-02-01,6\n",
+            3,
+        ),
+    ] {
+        let outcome = outcome(file, "");
+        assert!(
+            outcome.starts_with(&format!("{line}: column 3 has dates of its own")),
+            "{outcome}"
+        );
+    }
+    let named = try_read(late, r#""date": ["when"]"#).unwrap();
+    assert_eq!(summary(&named.data), "1998Q1: a = 1 2; b = 5 6");
+    assert!(named.notes[0].contains("`until`"));
+    assert_eq!(
+        outcome(
+            "date,a,year,b\n1998Q4,1,1998,5\n1999Q1,2,1999,6\n2000Q2,,2000,\n",
+            ""
+        )[..15],
+        *"1998Q4: a = 1 2"
+    );
+}
+
+#[test]
+fn a_table_below_another_is_not_taken_for_its_sequel() {
+    assert_eq!(
+        outcome(
+            "date,a,b\n1998Q1,1,5\n1998Q2,2,6\n\ndate,b,a\n1998Q3,7,3\n",
+            ""
+        ),
+        "5: another table seems to begin here: `b` stands in the column of `a` []"
+    );
+}
+
+#[test]
+fn without_dates_an_empty_first_row_is_not_dropped() {
+    let start = r#""start": "1998Q1""#;
+    assert!(outcome("a,b\n,\n1,2\n3,4\n", start).starts_with("2: without dates, an empty line"));
+    assert_eq!(
+        outcome("a,\"b\nc\"\n1,2\n", start),
+        "1998Q1: a = 1; b c = 2"
+    );
 }
 
 #[test]

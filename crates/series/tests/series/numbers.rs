@@ -62,6 +62,11 @@ fn an_ambiguous_mark_is_settled_by_other_cells_or_by_a_setting() {
         outcome("year,x\n1990,1.234\n1991,5.678\n", ""),
         "1990: x = 1.234 5.678"
     );
+    assert!(outcome("year\tx\n1990\t997\n1991\t1.004\n", "").contains("`1.004` is ambiguous"));
+    assert_eq!(
+        outcome("year\tx\n1990\t100\n1991\t101.004\n", ""),
+        "1990: x = 100 101.004"
+    );
 }
 
 #[test]
