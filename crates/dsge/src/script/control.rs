@@ -14,8 +14,10 @@ enum Truth {
 
 impl Interpreter<'_> {
     pub(super) fn run(&mut self, statements: &[Statement]) -> Result<Option<Jump>> {
+        let last_needed =
+            (self.parsed.last_estimation_block).max(self.parsed.last_estimation_command);
         for statement in statements {
-            if self.calibration.is_some() && statement.number > self.parsed.last_estimation_block {
+            if self.calibration.is_some() && statement.number > last_needed {
                 return Ok(Some(Jump::Return));
             }
             (self.at, self.statement) = (statement.at, statement.number);
@@ -32,11 +34,7 @@ impl Interpreter<'_> {
         match action {
             Action::SetParameter(index, expression) => {
                 let value = self.scalar(expression)?;
-                let node = self.set_parameter(*index, value);
-                self.workspace.insert(
-                    self.parsed.symbols.parameters[*index].name.clone(),
-                    node.into(),
-                );
+                self.assign_parameter(*index, value);
             }
             Action::InitialValues(values) => self.set_initial_values(values)?,
             Action::Shocks { overwrite, moments } => self.set_moments(*overwrite, moments)?,

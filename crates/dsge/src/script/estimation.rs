@@ -72,8 +72,12 @@ impl Interpreter<'_> {
         self.spend(0)
     }
 
-    fn compare_with_calibration(&mut self) {
-        let Some(calibration) = &self.calibration else {
+    pub(super) fn compare_with_calibration(&mut self) {
+        let Some(calibration) = self
+            .calibration
+            .as_ref()
+            .filter(|_| self.parsed.has_stoch_simul)
+        else {
             return;
         };
         self.steps += calibration.parameters.len();
@@ -87,9 +91,12 @@ impl Interpreter<'_> {
             .position(differs)
         {
             let name = &self.parsed.symbols.parameters[index].name;
-            self.notes.push(self.at.note(format!(
+            let message = format!(
                 "`{name}` has changed since the first `stoch_simul`, whose values are the ones used"
-            )));
+            );
+            if self.notes.iter().all(|note| note.message != message) {
+                self.notes.push(self.at.note(message));
+            }
         }
     }
 

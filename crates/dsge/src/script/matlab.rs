@@ -209,7 +209,7 @@ impl Interpreter<'_> {
         let value = value
             .scalar()
             .unwrap_or_else(|| self.not_evaluated("this value"));
-        self.set_parameter(index, value);
+        self.assign_parameter(index, value);
         Ok(())
     }
 

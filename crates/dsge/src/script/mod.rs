@@ -120,7 +120,9 @@ pub(crate) fn run(
         if interpreter.calibration.is_none() {
             return Err(fault);
         }
-        interpreter.estimation.fail(&fault);
+        if interpreter.statement <= parsed.last_estimation_block {
+            interpreter.estimation.fail(&fault);
+        }
     }
     let Interpreter {
         state,
@@ -191,6 +193,13 @@ impl Interpreter<'_> {
         self.state.assigned_by[index] = (self.statement, self.at);
         self.current_parameters[index] = node;
         node
+    }
+
+    /// Sets the parameter and MATLAB's variable of its name, which a write to `M_.params` does not.
+    fn assign_parameter(&mut self, index: usize, value: Node) {
+        let node = self.set_parameter(index, value);
+        let name = self.parsed.symbols.parameters[index].name.clone();
+        self.workspace.insert(name, node.into());
     }
 
     fn set_initial_values(&mut self, values: &[(Declared, Expression)]) -> Result<()> {
@@ -284,6 +293,9 @@ impl Interpreter<'_> {
     /// Keeps the calibration if this is the command that defines it.
     fn compute(&mut self, command: Command) {
         if self.calibration.is_some() {
+            if command.is_estimation {
+                self.compare_with_calibration();
+            }
             return;
         }
         if command.is_stoch_simul || !self.parsed.has_stoch_simul {

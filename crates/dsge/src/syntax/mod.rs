@@ -271,6 +271,8 @@ pub(crate) struct Parsed {
     pub has_stoch_simul: bool,
     /// The number of the last statement that sets up an estimation, or 0.
     pub last_estimation_block: usize,
+    /// The same for `estimation` and `method_of_moments`.
+    pub last_estimation_command: usize,
     /// The tokens alone, without comments or layout.
     pub canonical: String,
 }

@@ -30,9 +30,10 @@ fn scripts_give_the_values_that_dynare_gives() {
         ("p.rho = 0.5;\na = p.rho;", 0.5),
         (
             "a = 1;\nset_param_value('a', a + 2)\nh = a;\na = a + 10*h;",
-            13.0,
+            33.0,
         ),
         ("a = 1;\nM_.params(1) = 4;", 4.0),
+        ("a = 1;\nM_.params(1) = 4;\nh = a;\na = a + 10*h;", 14.0),
         (
             "close all; clc\nwarning off\na = 2;\noptions_.nograph = 1;\nnames = {'it''s', ...\n 'b%'};\n[u, v] = eig(a);\ndisp('a = 3')",
             2.0,
@@ -160,4 +161,10 @@ fn a_second_calibration_is_passed_over_with_a_warning() {
     let workspace = solve(&model);
     assert_eq!(path(&model, &workspace, "e", "y", 1), [2.0]);
     assert_warns(&model, &workspace, &["several `stoch_simul`"]);
+}
+
+#[test]
+fn a_value_that_changes_before_an_estimation_is_named() {
+    let model = read(&(scripted("a = 2;") + "\na = 3; method_of_moments(order=1);"));
+    assert_warns(&model, &solve(&model), &["`a` has changed since"]);
 }

@@ -27,12 +27,14 @@ pub(crate) fn parse(source: &Source, files: &mut Files, notes: &mut Vec<Note>) -
     let Reader {
         mut parsed, pieces, ..
     } = reader;
-    let is_estimation =
-        |(_, piece): &(Location, Piece)| matches!(piece, Piece::Action(Action::Estimation(_)));
-    parsed.last_estimation_block = pieces
-        .iter()
-        .rposition(is_estimation)
-        .map_or(0, |index| index + 1);
+    let last = |suits: fn(&Action) -> bool| {
+        let mut pieces = pieces.iter();
+        let found = pieces.rposition(|(_, piece)| matches!(piece, Piece::Action(it) if suits(it)));
+        found.map_or(0, |index| index + 1)
+    };
+    parsed.last_estimation_block = last(|action| matches!(action, Action::Estimation(_)));
+    parsed.last_estimation_command =
+        last(|action| matches!(action, Action::Compute(command) if command.is_estimation));
     parsed.script = matlab::nest(pieces)?;
     Ok(parsed)
 }
