@@ -201,3 +201,31 @@ fn an_archive_of_format_1_still_verifies() {
         "outputs/fit/estimates.csv:",
     ]);
 }
+
+#[test]
+fn of_an_estimator_only_the_dated_table_is_withheld() {
+    let fit = "[stage.ml]\nkind = 'likelihood'\ndata = 'series'\nmodel = 'm.mod'\n";
+    let project = small::with(&format!("{fit}{WITHHELD}"));
+    project
+        .write("data/open.csv", "date,x\n2000Q1,1\n2000Q2,2\n")
+        .write(
+            "m.mod",
+            "var growth; varexo e; parameters a; a = 0.5; model; growth = a * growth(-1) + e; end;
+         shocks; var e = 9; end; varobs growth; estimated_params; a; end;",
+        );
+    let unpacked = make_and_unpack(&project, &[]);
+    assert!(project.path("outputs/ml/shocks.csv").exists());
+    assert!(!unpacked.path("outputs/ml/shocks.csv").exists());
+    assert!(unpacked.path("outputs/ml/estimates.csv").exists());
+    unpacked.copy(DATA, DATA).run(&["verify"]).succeeds();
+}
+
+#[test]
+fn an_archive_does_not_replace_a_file_of_the_project() {
+    let project = small::with("[archive]\nfiles = ['raw.zip']\n");
+    project.write("raw.zip", "mine").make(&[]);
+    project
+        .run(&["archive", "--output", "./raw.zip"])
+        .refuses(&["`raw.zip` belongs to the project"]);
+    assert_eq!(project.read("raw.zip"), "mine");
+}

@@ -3,7 +3,7 @@
 use std::fs::{self, File};
 use std::time::SystemTime;
 
-use crate::project::Project;
+use crate::project::{Project, files_below};
 use crate::small::{self, DATA, change_a_digit};
 
 fn made() -> Project {
@@ -116,6 +116,24 @@ fn a_deleted_or_edited_output_returns() {
         .says(&["outputs/irf/irf.csv"]);
     assert!(project.make(&[]).is_empty());
     assert_eq!(project.outputs(), before);
+    let rescued = files_below(&project.path(".irfmatch/replaced"));
+    assert_eq!(
+        Vec::from_iter(rescued),
+        [("outputs/irf/irf.csv".into(), b"edited".into())]
+    );
+}
+
+#[test]
+fn a_users_file_in_the_way_is_kept_and_an_old_result_is_not() {
+    let project = small::project();
+    project.write("outputs/irf/irf.csv", "mine");
+    project
+        .run(&["make"])
+        .succeeds()
+        .says(&["`outputs/irf/irf.csv` was not as"]);
+    project.make(&["--set", "var.lags=1"]);
+    let rescued = files_below(&project.path(".irfmatch/replaced"));
+    assert_eq!(Vec::from_iter(rescued.into_values()), [b"mine"]);
 }
 
 #[test]

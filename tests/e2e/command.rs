@@ -82,3 +82,12 @@ fn slips_in_the_settings_are_named() {
     edited(r#""survey.csv"]"#, r#""survy.csv"]"#).refuses(&["did you mean `survey.csv`?"]);
     edited(r#"outputs = ["build"#, r#"outputs = ["../build"#).refuses(&["pipeline.toml:5"]);
 }
+
+#[test]
+fn a_script_may_not_write_among_the_results_of_another_stage() {
+    let script =
+        "[stage.own]\nkind = 'command'\nrun = ['true']\noutputs = ['outputs/irf/irf.csv']\n";
+    crate::small::with(script)
+        .run(&["make"])
+        .refuses(&["pipeline.toml:", "in the folder of `irf`"]);
+}

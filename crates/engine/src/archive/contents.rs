@@ -24,11 +24,17 @@ pub(super) struct Contents<'a> {
 pub(super) struct StageResult<'a> {
     pub node: &'a Node,
     pub record: Record,
-    pub files: Vec<String>,
+    pub packed: Vec<String>,
+    pub withheld: Vec<String>,
     pub needs_withheld: bool,
-    pub is_withheld: bool,
     /// Whether it holds observations, which makes its stage's files data files.
     pub is_data: bool,
+}
+
+impl StageResult<'_> {
+    pub fn files(&self) -> impl Iterator<Item = &String> {
+        self.packed.iter().chain(&self.withheld)
+    }
 }
 
 impl<'a> Contents<'a> {
@@ -73,16 +79,8 @@ impl<'a> Contents<'a> {
 
     /// All that is packed from the project's folder.
     pub fn files(&self) -> impl Iterator<Item = &String> {
-        let results = self
-            .results
-            .iter()
-            .filter(|it| !it.is_withheld)
-            .flat_map(|it| &it.files);
-        let withheld_results = self
-            .results
-            .iter()
-            .filter(|it| it.is_withheld)
-            .flat_map(|it| &it.files);
+        let results = self.results.iter().flat_map(|it| &it.packed);
+        let withheld_results = self.results.iter().flat_map(|it| &it.withheld);
         let left_out: BTreeSet<&String> = self.withheld.iter().chain(withheld_results).collect();
         let inputs = self
             .sources
@@ -117,37 +115,47 @@ fn current_results<'a>(
             _ => return Err(stale()),
         };
         let may_be_data = follows[node.id.0] || node.files_read().next().is_some();
-        let is_data = may_be_data && holds_observations(store, node, &record).ok_or_else(stale)?;
+        let (dated, undated) = match may_be_data {
+            true => tables_by_dates(store, node, &record).ok_or_else(stale)?,
+            false => Default::default(),
+        };
         let shows_inputs = node.is_report() || node.kind_details().shows_labels;
-        is_withheld[node.id.0] = follows[node.id.0]
-            && (is_data
-                || !record.written.is_empty()
-                || shows_inputs && node.needs.iter().any(|id| is_withheld[id.0]));
+        let is_all_withheld = !record.written.is_empty()
+            || shows_inputs && node.needs.iter().any(|id| is_withheld[id.0]);
         let view = View::new(node, record);
+        let is_safe = |path: &String| {
+            let is_table = |name: &String| *path == format!("{}/{name}.csv", view.folder);
+            !follows[node.id.0]
+                || !is_all_withheld && (dated.is_empty() || undated.iter().any(is_table))
+        };
+        let files = view.files().into_iter().chain(view.record.written.clone());
+        let (packed, withheld): (Vec<_>, Vec<_>) = files.map(|(path, _)| path).partition(is_safe);
+        is_withheld[node.id.0] = !withheld.is_empty();
         results.push(StageResult {
             node,
-            files: view
-                .files()
-                .into_iter()
-                .chain(view.record.written.clone())
-                .map(|(path, _)| path)
-                .collect(),
             record: view.record,
+            packed,
+            withheld,
             needs_withheld: follows[node.id.0],
-            is_withheld: is_withheld[node.id.0],
-            is_data,
+            is_data: !dated.is_empty(),
         });
     }
     Ok(results)
 }
 
-fn holds_observations(store: &Store, node: &Node, record: &Record) -> Option<bool> {
+/// The names of a result's tables that have a row for each date, and of the others.
+fn tables_by_dates(
+    store: &Store,
+    node: &Node,
+    record: &Record,
+) -> Option<(Vec<String>, Vec<String>)> {
     let outcome = decode(store, node, record)?.outcome;
-    let mut tables = outcome
-        .table_names()
-        .into_iter()
-        .filter_map(|name| outcome.table(name));
-    Some(tables.any(|table| table.key_column("date").is_some()))
+    let names = outcome.table_names().into_iter().map(str::to_owned);
+    Some(names.partition(|name| {
+        outcome
+            .table(name)
+            .is_some_and(|table| table.key_column("date").is_some())
+    }))
 }
 
 /// A misspelt name here would let restricted data out, so each must be a file that a stage reads.

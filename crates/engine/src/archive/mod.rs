@@ -8,7 +8,7 @@ mod readme;
 mod settings;
 
 use std::collections::BTreeMap;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 pub(crate) use contents::{extra_files, withheld_files};
 pub(crate) use settings::ArchiveSettings;
@@ -62,6 +62,7 @@ impl Project<'_> {
         let root = self.graph.root();
         let store = Store::write(root)?;
         let contents = Contents::gather(&self.graph, &store)?;
+        check_not_needed(&options.output, root, &contents)?;
         let mut entries = BTreeMap::new();
         for path in contents.files() {
             entries.insert(packed_name(path), Entry::of_project_file(root, path)?);
@@ -112,13 +113,7 @@ impl Project<'_> {
                 Entry::of_file(self.graph.root(), path)?.sha256,
             ))
         };
-        let outputs = |is_withheld| {
-            let results = contents
-                .results
-                .iter()
-                .filter(|it| it.is_withheld == is_withheld);
-            results.flat_map(|it| it.files.iter().cloned()).collect()
-        };
+        let results = || contents.results.iter();
         let manifest = Manifest {
             format: FORMAT,
             version: env!("CARGO_PKG_VERSION").to_owned(),
@@ -129,10 +124,24 @@ impl Project<'_> {
                 .iter()
                 .map(checksum)
                 .collect::<Result<_>>()?,
-            withheld_outputs: outputs(true),
-            outputs: outputs(false),
+            withheld_outputs: results().flat_map(|it| it.withheld.clone()).collect(),
+            outputs: results().flat_map(|it| it.packed.clone()).collect(),
         };
         Ok(serde_json::to_string_pretty(&manifest).expect("plain data can be encoded") + "\n")
+    }
+}
+
+fn check_not_needed(output: &Path, root: &Path, contents: &Contents<'_>) -> Result<()> {
+    let Ok(output) = output.canonicalize() else {
+        return Ok(());
+    };
+    let is_output = |path: &&String| root.join(path).canonicalize().is_ok_and(|it| it == output);
+    match contents.files().chain(&contents.withheld).find(is_output) {
+        Some(path) => Err(Error::bad_input(format!(
+            "`{path}` belongs to the project, and the archive would replace it"
+        ))
+        .remedy("give --output another name")),
+        None => Ok(()),
     }
 }
 

@@ -361,9 +361,9 @@ impl<'a> Readme<'a> {
             let node = variants[0].node;
             let is_named = |name: &str| {
                 name == node.base_name()
-                    || variants.iter().any(|it| {
-                        it.node.name() == name || it.files.iter().any(|file| file == name)
-                    })
+                    || variants
+                        .iter()
+                        .any(|it| it.node.name() == name || it.files().any(|file| file == name))
             };
             let numbers = exhibits.iter().filter(|(name, _)| is_named(name));
             let numbers = numbers.map(|(name, number)| match name == node.base_name() {
@@ -371,7 +371,7 @@ impl<'a> Readme<'a> {
                 false => format!("{number} (`{name}`)"),
             });
             let output = match variants {
-                [one] if one.files.len() <= 4 => code(&one.files),
+                [one] if one.files().count() <= 4 => code(one.files()),
                 _ => code([format!("outputs/{}/", node.base_name())]),
             };
             let mut notes: Vec<&str> = node.labels().title.iter().map(String::as_str).collect();
@@ -379,8 +379,11 @@ impl<'a> Readme<'a> {
             if variants.iter().any(|it| it.needs_withheld) {
                 notes.push("needs withheld data");
             }
-            if variants.iter().any(|it| it.is_withheld) {
-                notes.push("output withheld");
+            if variants.iter().any(|it| !it.withheld.is_empty()) {
+                notes.push(match variants.iter().all(|it| it.packed.is_empty()) {
+                    true => "output withheld",
+                    false => "dated output withheld",
+                });
             }
             [
                 numbers.collect::<Vec<_>>().join("; "),

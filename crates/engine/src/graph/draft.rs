@@ -159,6 +159,22 @@ impl<'a> Directory<'a> {
             for (link, path) in draft.paths(Usage::Writes) {
                 let blame = |error: Error| draft.locate(error.at_key(&link.key));
                 paths::check_writable(root, &path).map_err(blame)?;
+                let is_below =
+                    |name: &str| path.starts_with(&format!("{}/{name}/", paths::OUTPUTS));
+                let mut others = pipeline
+                    .blocks
+                    .iter()
+                    .enumerate()
+                    .filter(|(at, _)| *at != draft.block);
+                if let Some((_, other)) = others.find(|(_, block)| is_below(&block.name)) {
+                    let error = Error::bad_input(format!(
+                        "`{path}` lies in the folder of `{}`",
+                        other.name
+                    ));
+                    return Err(blame(
+                        error.remedy("write to a folder of its own, such as build/"),
+                    ));
+                }
                 if let Some(other) = writers.insert(path.clone(), draft.block) {
                     let other = &pipeline.blocks[other].name;
                     let error = Error::bad_input(format!("`{path}` is also written by `{other}`"));

@@ -10,6 +10,7 @@ use super::{Record, Store, entries, read_sealed, seal};
 use crate::hash::Hash;
 use crate::{Node, Result, paths};
 
+const REPLACED: &str = "replaced";
 const STALE_NAME: &str = "STALE.txt";
 const STALE_TEXT: &[u8] =
     b"These files are from an earlier run and are not current. `irfmatch status` says why.\n";
@@ -113,6 +114,7 @@ impl Store {
             .collect();
         for (path, hash) in changed {
             paths::check_output(&self.root, &path)?;
+            self.rescue(&path, old)?;
             match (contents.get(&hash), &self.root.join(&path)) {
                 (Some(bytes), full) => self.put(full, bytes)?,
                 (None, full) => match self.object(hash) {
@@ -122,6 +124,25 @@ impl Store {
             }
         }
         Ok(true)
+    }
+
+    /// Keeps a copy of the file at `path`, unless it is one that `old` put there.
+    fn rescue(&self, path: &str, old: Option<&View>) -> Result<()> {
+        let full = self.root.join(path);
+        let Some(bytes) = full.is_file().then(|| fs::read(&full).ok()).flatten() else {
+            return Ok(());
+        };
+        let file = (path.to_owned(), Hash::of(&bytes));
+        if old.is_some_and(|old| old.files().contains(&file) || old.record.written.contains(&file))
+        {
+            return Ok(());
+        }
+        self.put(&self.folder.join(REPLACED).join(path), &bytes)?;
+        tracing::warn!(
+            "`{path}` was not as irfmatch left it, and is replaced; a copy is in {}/{REPLACED}/",
+            paths::STORE
+        );
+        Ok(())
     }
 
     /// Leaves the old files where they are, with a note that they are not current.
