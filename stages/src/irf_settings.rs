@@ -2,9 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use engine::{Context, Error, Result};
+use engine::{Context, Error, Node, Result};
 use numerics::Matrix;
-use responses::{LagCriterion, PathMap, Selection, Shock};
+use responses::{LagCriterion, PathMap, Responses, Selection, Shock};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use series::{Dataset, Sample};
@@ -95,8 +95,22 @@ impl Wanted<'_> {
 }
 
 impl ShockChoice {
-    fn find(&self, estimated: &[String], earlier: &[Shock]) -> Result<Shock> {
-        let (variable, name, scale) = match self {
+    /// The variable and the scale of the shock that a stage of responses reports as `name`.
+    pub(crate) fn behind(name: &str, stage: &Node) -> (String, f64) {
+        let listed = stage.settings().get("shocks").cloned();
+        let listed: Vec<Self> = listed.and_then(|it| it.try_into().ok()).unwrap_or_default();
+        let found = listed
+            .iter()
+            .map(Self::parts)
+            .find(|(_, own, _)| *own == name);
+        found.map_or((name.to_owned(), 1.0), |(variable, _, scale)| {
+            (variable.clone(), scale)
+        })
+    }
+
+    /// Its variable, name and scale.
+    fn parts(&self) -> (&String, &String, f64) {
+        match self {
             Self::Variable(variable) => (variable, variable, 1.0),
             Self::Described {
                 variable,
@@ -107,7 +121,11 @@ impl ShockChoice {
                 name.as_ref().unwrap_or(variable),
                 scale.unwrap_or(1.0),
             ),
-        };
+        }
+    }
+
+    fn find(&self, estimated: &[String], earlier: &[Shock]) -> Result<Shock> {
+        let (variable, name, scale) = self.parts();
         let position = position_of(variable, estimated)?;
         if !scale.is_normal() {
             return Err(
@@ -172,6 +190,29 @@ pub(crate) fn path_map(
     PathMap::compile(estimated, definitions, &outputs)
         .map(Some)
         .map_err(blame)
+}
+
+/// A stated bandwidth or block must be short beside the sample: as it nears the rows, the estimated
+/// variance falls to zero.
+pub(crate) fn check_bandwidth(
+    bandwidth: Option<usize>,
+    responses: &Responses,
+    context: &Context<'_>,
+) -> Result<()> {
+    let rows = responses.usable_rows.filter(|_| responses.bands.is_some());
+    let Some((bandwidth, rows)) = bandwidth.zip(rows) else {
+        return Ok(());
+    };
+    let message = format!("the bandwidth is {bandwidth}, and there are only {rows} usable rows");
+    if bandwidth >= rows {
+        return Err(Error::bad_input(message)
+            .remedy("lower it, or leave it out")
+            .at_key("bandwidth"));
+    }
+    if 3 * bandwidth > rows {
+        context.warn(format!("{message}, so the standard errors are too small"));
+    }
+    Ok(())
 }
 
 pub(crate) fn check_draws(draws: usize) -> Result<()> {

@@ -24,3 +24,4 @@ mod small;
 mod state_space;
 mod store;
 mod studies;
+mod study_units;

@@ -182,3 +182,18 @@ fn every_printed_cell_of_choi_and_chudik_is_run() {
             .all(|cell| cell["verdict"] != "not_run" && cell["other_verdict"] != "not_run")
     );
 }
+
+#[test]
+fn a_bandwidth_must_be_short_beside_the_sample() {
+    let project = crate::small::with(
+        "[stage.fit]\nkind = 'observed_shock'\ndata = 'series'\nshock = 'growth'\nvariables = ['inflation']\n\
+         horizon = 2\ncovariance = 'bootstrap'\ndraws = 20\nbandwidth = 200\n",
+    );
+    project
+        .run(&["make", "fit"])
+        .refuses(&["pipeline.toml:", "the bandwidth is 200"]);
+    project
+        .run(&["make", "fit", "--set", "fit.bandwidth=100"])
+        .succeeds()
+        .says(&["too small"]);
+}

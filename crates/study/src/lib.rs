@@ -12,7 +12,7 @@ mod statistic;
 pub use cell::{Cell, Labels};
 pub use draws::{Draws, SampleMoment};
 pub use measure::{Groups, Measure, SummaryRow};
-pub use process::{Dynamics, Part, Process, StateSpace};
+pub use process::{Dynamics, Part, Process, ShockColumn, StateSpace};
 pub use statistic::Statistic;
 
 /// A fault in a formula or in the rows that it is applied to.

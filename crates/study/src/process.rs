@@ -46,10 +46,21 @@ pub struct Process {
     pub columns: Vec<String>,
     /// The parts, each with shocks of its own.
     pub parts: Vec<Part>,
-    /// Further columns that record a shock: the column's name, then the shock's.
-    pub shock_columns: Vec<(String, String)>,
+    /// Further columns, each of which records a shock.
+    pub shock_columns: Vec<ShockColumn>,
     /// Periods that are simulated first and dropped.
     pub burn_in: usize,
+}
+
+/// A shock as a column of the sample.
+#[derive(Clone, Debug)]
+pub struct ShockColumn {
+    /// The name of the column.
+    pub name: String,
+    /// The name of the shock.
+    pub shock: String,
+    /// The column's standard deviation.
+    pub std_dev: f64,
 }
 
 impl StateSpace {
@@ -126,7 +137,7 @@ impl Part {
 impl Process {
     /// The names of a sample's columns.
     pub fn names(&self) -> Vec<String> {
-        let recorded = self.shock_columns.iter().map(|(column, _)| column);
+        let recorded = self.shock_columns.iter().map(|column| &column.name);
         self.columns.iter().chain(recorded).cloned().collect()
     }
 
@@ -147,21 +158,26 @@ impl Process {
         };
         let shocks: Vec<Matrix> = self.parts.iter().map(draw).collect();
         let mut sample = Matrix::zeros(periods, self.columns.len() + self.shock_columns.len());
-        let mut add = |column: usize, path: &Matrix, row: usize| {
+        let mut add = |column: usize, path: &Matrix, row: usize, weight: f64| {
             let kept = path.columns().skip(self.burn_in);
             sample
                 .col_mut(column)
                 .iter_mut()
                 .zip(kept)
-                .for_each(|(sum, period)| *sum += period[row]);
+                .for_each(|(sum, period)| *sum += weight * period[row]);
         };
         for (part, shocks) in self.parts.iter().zip(&shocks) {
             let path = part.run(shocks);
-            (0..self.columns.len()).for_each(|column| add(column, &path, column));
+            (0..self.columns.len()).for_each(|column| add(column, &path, column, 1.0));
         }
-        for (offset, (_, shock)) in self.shock_columns.iter().enumerate() {
-            if let Some((part, row)) = self.find_shock(shock) {
-                add(self.columns.len() + offset, &shocks[part], row);
+        for (offset, column) in self.shock_columns.iter().enumerate() {
+            if let Some((part, row)) = self.find_shock(&column.shock) {
+                add(
+                    self.columns.len() + offset,
+                    &shocks[part],
+                    row,
+                    column.std_dev,
+                );
             }
         }
         sample
@@ -173,8 +189,8 @@ impl Process {
         let recorded = self
             .shock_columns
             .iter()
-            .find(|(column, _)| column == shock);
-        let shock = recorded.map_or(shock, |(_, shock)| shock);
+            .find(|column| column.name == shock);
+        let shock = recorded.map_or(shock, |column| &column.shock);
         let (part, position) = self.find_shock(shock)?;
         let part = &self.parts[part];
         let mut impulse = Matrix::zeros(part.shocks.len(), horizon + 1);
@@ -183,8 +199,9 @@ impl Process {
         let mut responses =
             Matrix::zeros(self.columns.len() + self.shock_columns.len(), horizon + 1);
         responses.set_block(0, 0, &(&part.run(&impulse) - &undisturbed));
-        for (offset, (_, recorded)) in self.shock_columns.iter().enumerate() {
-            responses[(self.columns.len() + offset, 0)] = f64::from(recorded == shock);
+        for (offset, column) in self.shock_columns.iter().enumerate() {
+            responses[(self.columns.len() + offset, 0)] =
+                f64::from(column.shock == shock) * column.std_dev;
         }
         Some(responses)
     }

@@ -122,10 +122,9 @@ impl Stage for LocalProjectionStage {
             bandwidth: settings.bandwidth.unwrap_or(settings.horizon + 1),
             level: settings.level.get(),
         };
-        let mut irf = Irf::new(
-            projection.estimate(&data).map_err(shared::explain)?,
-            context,
-        );
+        let responses = projection.estimate(&data).map_err(shared::explain)?;
+        shared::check_bandwidth(settings.bandwidth, &responses, context)?;
+        let mut irf = Irf::new(responses, context);
         irf.record("lags", projection.form.lags as f64);
         Ok(irf)
     }

@@ -166,6 +166,7 @@ impl Stage for ObservedShockStage {
             .estimator
             .estimate(&data, uncertainty)
             .map_err(shared::explain)?;
+        shared::check_bandwidth(settings.bandwidth, &responses, context)?;
         let mut irf = Irf::new(responses, context);
         self.record(&orders, &mut irf);
         Ok(irf)

@@ -1,6 +1,6 @@
 use numerics::{Matrix, Seed, stats};
 use responses::{PathMap, VarProcess};
-use study::{Dynamics, Part, Process, StateSpace};
+use study::{Dynamics, Part, Process, ShockColumn, StateSpace};
 
 fn names(names: &[&str]) -> Vec<String> {
     names.iter().map(|&name| name.to_owned()).collect()
@@ -35,6 +35,14 @@ fn var(coefficients: Matrix, impact: f64, initial: Matrix) -> Part {
     }
 }
 
+fn news() -> ShockColumn {
+    ShockColumn {
+        name: "news".into(),
+        shock: "e".into(),
+        std_dev: 1.0,
+    }
+}
+
 fn process(parts: Vec<Part>, burn_in: usize) -> Process {
     Process {
         columns: names(&["y"]),
@@ -47,7 +55,7 @@ fn process(parts: Vec<Part>, burn_in: usize) -> Process {
 #[test]
 fn a_recorded_shock_is_the_one_that_drove_the_sample() {
     let mut process = process(vec![model()], 7);
-    process.shock_columns.push(("news".into(), "e".into()));
+    process.shock_columns.push(news());
     let sample = process.sample(20, &mut Seed::from_u64(1).stream(0));
     for t in 1..20 {
         let expected = 3.0 + 0.5 * (sample[(t - 1, 0)] - 3.0) + 2.0 * sample[(t, 1)];
@@ -80,7 +88,7 @@ fn true_responses_pass_through_the_columns_and_leave_out_the_mean() {
     let definitions = [("y".to_owned(), "cumsum(z)".to_owned())].into();
     let columns = PathMap::compile(&names(&["z"]), &definitions, &names(&["y"])).ok();
     let mut process = process(vec![Part { columns, ..model() }], 0);
-    process.shock_columns.push(("news".into(), "e".into()));
+    process.shock_columns.push(news());
     let responses = process.responses("news", 2).unwrap();
     assert_eq!(
         responses,

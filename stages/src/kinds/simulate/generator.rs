@@ -7,7 +7,7 @@ use engine::{Context, Error, Link, Result, Stage};
 use numerics::Stream;
 use responses::StructuralVar;
 use series::Dataset;
-use study::Process;
+use study::{Process, ShockColumn};
 
 use super::settings::Settings;
 use super::{Simulate, fitted};
@@ -84,8 +84,12 @@ impl Generator {
                 .at_key(key)
                 .remedy("give the shock's column another name"));
             }
-            process.shock_columns.retain(|(known, _)| known != column);
-            process.shock_columns.push((column.clone(), shock.clone()));
+            process.shock_columns.retain(|known| known.name != *column);
+            process.shock_columns.push(ShockColumn {
+                name: column.clone(),
+                shock: shock.clone(),
+                std_dev: 1.0,
+            });
         }
         true_values.extend(settings.truth.clone());
         let truth = Truth {

@@ -6,14 +6,15 @@ use std::collections::BTreeMap;
 use dsge::Model;
 use engine::{Context, Error, Result, Stage};
 use numerics::Matrix;
-use responses::{Responses, StructuralVar, VarProcess};
-use study::Process;
+use responses::{Responses, ShockSize, StructuralVar, VarProcess};
+use study::{Process, ShockColumn};
 
 use super::generator::Design;
 use super::model::{SolvedModel, overridden};
 use super::settings::Settings;
 use super::{BURN_IN, var_part};
 use crate::irf_result::Irf;
+use crate::irf_settings::ShockChoice;
 use crate::kinds::matching::{self, Match};
 use crate::kinds::select::Select;
 
@@ -38,7 +39,7 @@ pub(super) fn design(
             ))
     })?;
     let model = overridden(stage.model(), settings)?;
-    let solved = SolvedModel::new(&model, fit.dependents, settings, context)?;
+    let mut solved = SolvedModel::new(&model, fit.dependents, settings, context)?;
     let (columns, definitions) =
         columns(name, &model, fit, target, settings).map_err(|error| error.at_key(key))?;
 
@@ -51,6 +52,16 @@ pub(super) fn design(
     let matched: Vec<(usize, &String)> = shocks
         .filter_map(|shock| Some((counterpart(shock)?, shock)))
         .collect();
+    // The model's shock stands for `scale` standard deviations of the data's.
+    if fit.indirect.is_none() && target.shock_size == ShockSize::StandardDeviation {
+        let target_stage = its_context.node_of(fit.target.as_deref().unwrap_or_default())?;
+        for &(shock, alias) in &matched {
+            solved.scale_shock(
+                shock,
+                ShockChoice::behind(alias, target_stage).1.abs().recip(),
+            );
+        }
+    }
     // A delayed shock keeps the model's name, since its responses are not the target's.
     let named = |shock: usize| {
         let alias = matched
@@ -83,7 +94,15 @@ pub(super) fn design(
     let is_observed = |shock: &&String| target.structure.is_none() && !columns.contains(shock);
     let observed = matched.iter().filter(|(_, alias)| is_observed(alias));
     let shock_columns = observed
-        .map(|&(shock, alias)| (alias.clone(), named(shock).1))
+        .map(|&(shock, alias)| ShockColumn {
+            name: alias.clone(),
+            shock: named(shock).1,
+            // The match takes one unit of the column for one unit of the model's shock.
+            std_dev: match target.shock_size {
+                ShockSize::Unit => solved.std_dev(shock),
+                ShockSize::StandardDeviation => 1.0,
+            },
+        })
         .collect();
     Ok(Design {
         process: Process {

@@ -16,6 +16,8 @@ pub(super) struct SolvedModel<'a> {
     workspace: Workspace,
     /// What each variable moves around.
     means: Vec<f64>,
+    /// Column `j` is one standard deviation of shock `j`.
+    impulses: Matrix,
     pub true_values: BTreeMap<String, f64>,
 }
 
@@ -70,6 +72,7 @@ impl<'a> SolvedModel<'a> {
         true_values.extend(estimates);
         Ok(Self {
             model,
+            impulses: workspace.impulses().clone(),
             workspace,
             means: vec![0.0; model.variables().len()],
             true_values,
@@ -84,9 +87,22 @@ impl<'a> SolvedModel<'a> {
         }
     }
 
+    /// Multiplies the standard deviation of a shock.
+    pub fn scale_shock(&mut self, shock: usize, factor: f64) {
+        self.impulses
+            .col_mut(shock)
+            .iter_mut()
+            .for_each(|entry| *entry *= factor);
+    }
+
+    /// The standard deviation of a shock, given the earlier ones.
+    pub fn std_dev(&self, shock: usize) -> f64 {
+        self.impulses[(shock, shock)]
+    }
+
     /// The shocks that have a variance, by position.
     pub fn active_shocks(&self) -> Vec<usize> {
-        let impulses = self.workspace.impulses();
+        let impulses = &self.impulses;
         (0..impulses.ncols())
             .filter(|&shock| impulses.col(shock).iter().any(|&entry| entry != 0.0))
             .collect()
@@ -118,7 +134,7 @@ impl<'a> SolvedModel<'a> {
             .collect();
         let (positions, names): (Vec<usize>, Vec<String>) = shocks.iter().cloned().unzip();
         let solution = self.workspace.solution();
-        let impact = &solution.impact * &self.workspace.impulses().select_columns(&positions);
+        let impact = &solution.impact * &self.impulses.select_columns(&positions);
         let means = observed
             .iter()
             .map(|&variable| self.means[variable])
