@@ -137,3 +137,15 @@ fn an_undated_column_is_a_variable() {
     });
     assert_eq!(estimates[0], estimates[1]);
 }
+
+#[test]
+fn a_gap_is_traced_to_its_file_and_line() {
+    let project = Project::new(
+        "[stage.raw]\nkind = 'ingest'\nfiles = ['y.csv']\n\
+         [stage.fit]\nkind = 'gmm'\ndata = 'raw'\nequations = 'y = rho * y(+1)'\n",
+    );
+    project.write("y.csv", "date,y\n1990Q1,1\n1990Q2,\n1990Q3,2\n");
+    project
+        .run(&["make"])
+        .refuses(&["gap at 1990Q2", "`y` in y.csv:3"]);
+}

@@ -316,3 +316,14 @@ fn indirect_inference_is_exact_given_the_shocks_of_the_data() {
     }
     assert!(fit(&project, "fit", "j_statistic") < 1e-9);
 }
+
+#[test]
+fn a_test_beyond_the_lags_of_a_delta_covariance_is_in_doubt() {
+    let project = watson();
+    let is_doubted = |horizon: usize| {
+        let settings = format!("var.lags=4; fit.horizon={horizon}");
+        let run = project.run(&make("fit", &settings)).succeeds();
+        run.stderr.contains("4 lags are needless")
+    };
+    assert!(is_doubted(5) && !is_doubted(4));
+}

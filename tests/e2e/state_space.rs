@@ -161,7 +161,7 @@ fn a_gap_suits_the_likelihood_but_not_the_var() {
     project
         .edit("pipeline.toml", "likelihood", "omde")
         .run(&["make"])
-        .refuses(&["2000Q2"]);
+        .refuses(&["2000Q2", "`x` in data.csv:3"]);
 }
 
 #[test]

@@ -17,6 +17,7 @@ use crate::data::Data;
 use crate::estimates::{Estimates, Level};
 use crate::free_parameters::Free;
 use crate::model_file::{self, Dependents};
+use crate::origin::bad_data;
 
 pub(crate) struct Problem {
     pub model: Arc<Model>,
@@ -111,6 +112,13 @@ impl Problem {
     /// The data stage's result.
     pub fn data<'a>(&self, context: &Context<'a>) -> Result<&'a Dataset> {
         Ok(&context.input::<Data>(&self.data)?.0)
+    }
+
+    /// The observed columns over the rows in which all have values.
+    pub fn complete_data(&self, context: &Context<'_>) -> Result<Dataset> {
+        let complete = self.data(context)?.complete(self.columns());
+        complete
+            .map_err(|error| bad_data(context, &self.data, &error, error.suspects()).at_key("data"))
     }
 
     /// The compiled model, for one thread's use.

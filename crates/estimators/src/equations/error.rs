@@ -90,7 +90,9 @@ impl Error {
 
 fn unidentified(terms: &[String]) -> String {
     match terms {
-        [only] => format!("nothing that is fitted depends on {only}; drop the term"),
+        [only] => format!(
+            "nothing that is fitted depends on {only}; drop the term, or reach it with more lags or horizons"
+        ),
         _ => format!(
             "these terms are collinear: {}; drop one or add a constraint",
             terms.join("; ")

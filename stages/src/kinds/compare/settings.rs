@@ -12,7 +12,8 @@ pub struct Settings {
     /// A CSV file with one printed number in each row: `value` as printed, an optional `note`,
     /// and any other columns as keys. A key `table` names the printed table.
     pub published: String,
-    /// The paper's name in the scorecard. By default, the name of the file's folder.
+    /// The paper's name in the scorecard. By default, the name of the file's folder, or of the file
+    /// if that lies at the top of the project.
     pub paper: Option<String>,
     /// The part of the file that this stage covers. By default, all of it.
     #[serde(default)]

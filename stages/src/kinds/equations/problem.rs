@@ -12,6 +12,7 @@ use super::refused;
 use super::settings::{ParameterRange, Shared, Starts};
 use crate::data::Data;
 use crate::estimates::{Estimates, Level};
+use crate::origin::bad_data;
 
 /// Equations with their data stage and what is to be reported of them.
 pub struct Problem {
@@ -72,7 +73,9 @@ impl Problem {
     pub fn data(&self, context: &Context<'_>) -> Result<Matrix> {
         let variables = self.system.variables();
         let data = context.input::<Data>(&self.data)?.complete(variables);
-        let data = data.map_err(|cause| Error::bad_input(cause).at_key("equations"))?;
+        let data = data.map_err(|cause| {
+            bad_data(context, &self.data, &cause, cause.suspects()).at_key("equations")
+        })?;
         Ok(Matrix::from_vec(
             data.rows(),
             variables.len(),

@@ -89,7 +89,7 @@ pub struct Settings {
     #[serde(default)]
     pub level: Level,
     /// Whether to test the overidentifying restrictions. By default yes, but under `identity` or
-    /// `diagonal` weights only where the statistic is chi-square.
+    /// `diagonal` weights it is left out where it is known not to be chi-square.
     pub j_test: Option<bool>,
     /// Searches again from this many random starts, lists the distinct minima and keeps the lowest.
     #[serde(default)]

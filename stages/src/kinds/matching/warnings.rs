@@ -34,7 +34,10 @@ impl Session<'_> {
         // A study has the test in every replication, whether or not it looks at it.
         let is_shown = !context.is_replay() || self.stage.settings.j_test == Some(true);
         if is_shown && estimates.fit("j_statistic").is_some() {
-            warnings.extend(self.about_j_test(fit));
+            warnings.extend(
+                self.about_j_test(fit)
+                    .or_else(|| self.about_j_test_beyond_lags(fit)),
+            );
         }
         warnings
             .into_iter()
@@ -286,6 +289,19 @@ impl Session<'_> {
         Some(format!(
             "The J statistic is not chi-square here, since {cause}. Do not trust its p-value; `j_test = false` leaves it out."
         ))
+    }
+
+    /// Responses beyond a VAR's lags follow from earlier ones, so needless lags leave their delta
+    /// covariance all but singular.
+    fn about_j_test_beyond_lags(&self, fit: &Fit) -> Option<String> {
+        let lags = self.target.recipe.as_ref()?.form.lags;
+        let last = self.target.layout.cell(*fit.positions.last()?).horizon;
+        let is_delta = self.covariance?.source == CovarianceSource::Delta;
+        (is_delta && 1 < lags && lags < last).then(|| {
+            format!(
+                "The J statistic is not chi-square if some of the VAR's {lags} lags are needless, since the matched horizons go beyond them. It can then reject a true model most of the time. Check its size with a `monte_carlo` stage; `j_test = false` leaves it out."
+            )
+        })
     }
 }
 

@@ -45,11 +45,7 @@ impl Stage for Omde {
 
     fn run(&self, context: &Context<'_>) -> Result<Fitted> {
         let Self { settings, problem } = self;
-        let data = problem.data(context)?.complete(problem.columns());
-        let observed = Observed::new(
-            data.map_err(|error| Error::bad_input(error).at_key("data"))?,
-            settings.demean,
-        );
+        let observed = Observed::new(problem.complete_data(context)?, settings.demean);
         let var = self.fit_var(&observed.sample.data)?;
         let (horizon, target) = self.target(&var)?;
 

@@ -68,6 +68,15 @@ impl Stage for Select {
         } = context.input(&settings.fit)?;
         let (layout, problem) = (&session.target.layout, session.problem());
         let kept = cells::named(&settings.keep, layout, "keep")?;
+        let last = full
+            .positions
+            .last()
+            .map_or(0, |&position| layout.cell(position).horizon);
+        if settings.search == Candidates::Horizons && settings.min_horizon > last {
+            context.warn(format!(
+                "`min_horizon` lies beyond the match's last horizon, {last}, so there is nothing to choose from."
+            ));
+        }
 
         let mut search = Search {
             problem: &problem,
