@@ -133,13 +133,13 @@ impl Table<'_> {
                 numeric.push((column, survey));
             }
         }
-        let series: Vec<usize> = numeric.iter().map(|&(column, _)| column).collect();
-        self.other_dates().check(&series)?;
         let keys = if stated.is_empty() {
             stack.evident_keys(&text)
         } else {
             stated
         };
+        let series: Vec<usize> = numeric.iter().map(|&(column, _)| column).collect();
+        self.other_dates().check(&series, &keys, notes)?;
         text.retain(|column| !keys.contains(column) && !self.repeats_dates(*column));
         let left_out: Vec<String> = text
             .iter()
@@ -180,7 +180,6 @@ impl Table<'_> {
 
     fn repeats_dates(&self, column: usize) -> bool {
         self.filled(column).all(|(_, cell)| cell.stamp().is_some())
-            && self.other_dates().first_disagreement(column).is_none()
     }
 
     fn other_dates(&self) -> OtherDates<'_> {

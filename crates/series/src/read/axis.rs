@@ -32,7 +32,13 @@ impl Axis {
     pub fn find(grid: &Grid, may_guess: bool) -> Option<Self> {
         let is_named = |found: &Candidate| is_labelled(grid, found.column, found.first, names_time);
         let is_note = |found: &Candidate| {
-            !is_named(found) && is_labelled(grid, found.column, found.first, names_update)
+            // With a date beside it, `last update` labels its row and not the column.
+            let heads_column = |row: &Row| {
+                names_update(&row.cells[found.column])
+                    && row.cells.iter().all(|cell| cell.stamp().is_none())
+            };
+            let above = &grid.rows[found.first.saturating_sub(HEADER_REACH)..found.first];
+            !is_named(found) && above.iter().any(heads_column)
         };
         let rank = |found: &Candidate| {
             (
@@ -57,6 +63,19 @@ impl Axis {
         let is_sure = best
             .as_ref()
             .is_some_and(|best| rank(best) != (false, false));
+        let numeric = |stamp| matches!(stamp, Stamp::Number(number) if could_be_date(number));
+        // Days of release or payment do not date rows that `year` and `quarter` have dated already.
+        let days = best
+            .as_ref()
+            .filter(|best| !is_named(best) && best.stamps[0].is_day());
+        let earlier = (0..days.map_or(0, |days| days.column))
+            .filter_map(|column| candidate(grid, &numbers, column, numeric))
+            .filter(is_named)
+            .map(|found| Self::with_parts(grid, &found))
+            .find(|axis| axis.counts_periods(grid));
+        if earlier.is_some() {
+            return earlier;
+        }
         let best = best.map(|best| Self {
             columns: vec![best.column],
             first: best.first,
@@ -66,7 +85,6 @@ impl Axis {
         }
         let leftmost = (0..grid.width)
             .find(|&column| grid.rows.iter().any(|row| !row.cells[column].is_empty()));
-        let numeric = |stamp| matches!(stamp, Stamp::Number(number) if could_be_date(number));
         let as_axis = |found: Candidate| {
             if is_named(&found) {
                 return Some(Self::with_parts(grid, &found));
@@ -203,6 +221,12 @@ impl Axis {
     pub fn has_numbers_beside(&self, grid: &Grid, row: usize) -> bool {
         (0..grid.width)
             .any(|column| !self.columns.contains(&column) && is_number(grid.cell(row, column)))
+    }
+
+    /// Whether each row has the next period.
+    fn counts_periods(&self, grid: &Grid) -> bool {
+        let stamps = self.sampled_stamps(grid);
+        stamps.windows(2).all(|pair| pair[0] != pair[1]) && are_evenly_spaced(&stamps)
     }
 
     fn sampled_stamps(&self, grid: &Grid) -> Vec<Stamp> {

@@ -10,11 +10,12 @@ use super::grid::Cell;
 const TIME: &str = "date dates datum fecha data daten time period periode période periodo período \
     zeit zeitraum datetime timestamp sasdate observationdate timeperiod obsdate refdate qdate mdate \
     yq ym yyyymm yyyyq yearquarter yearqtr yearmonth obs week";
-const YEAR: &str = "year years yr jahr année annee año ano anno jaar yyyy";
+const YEAR: &str = "year years yr jahr année annee año ano anno jaar yyyy fiscalyear fy";
 const QUARTER: &str = "quarter quarters qtr qrt quartal trimestre trim kwartaal";
 const MONTH: &str = "month months mon mth monat mois mes mese maand mm";
 const DAY: &str = "day tag jour día dia giorno dag dd";
-const UNITS: &str = "unit units einheit unité unidad source frequency description note notes";
+const UNITS: &str = "unit units einheit unité unidad source frequency description note notes \
+    unitmultiplier decimals category timeformatcode lastupdate lsource t1 tn";
 /// The rows of codes under the header of FRED-MD and FRED-QD.
 const CODES: &str = "transform factors tcode";
 const VALUE: &str = "obsvalue value values wert valeur valor";

@@ -40,6 +40,8 @@ impl Layout {
             .rposition(Option::is_some)
             .map_or(0, |at| start + at);
         let are_written = stamps.iter().flatten().take(1).all(|it| it.is_written());
+        notes.extend(header.and_then(|header| table_above(grid, axis, header)));
+        let mut is_in_footer = false;
         let (mut rows, mut kept) = (Vec::new(), Vec::new());
         for (row, stamp) in (start..).zip(stamps) {
             let label = grid.cell(row, axis.columns[0]);
@@ -59,16 +61,17 @@ impl Layout {
                     .any(|word| word.len() > 4);
                 let is_word = has_long_word
                     || !(text.is_empty() || text.contains(|c: char| c.is_ascii_digit()));
-                if (first..last).contains(&row) || !is_word {
+                if (first..last).contains(&row) || !(is_word || is_in_footer) {
                     return Err(not_a_date(grid, axis, row));
                 }
+                is_in_footer = row > last;
                 notes.push(format!(
                     "line {} has no date and is left out: {}",
                     grid.rows[row].line,
                     label.quoted()
                 ));
             } else if let Some(header) = header.filter(|_| (first..last).contains(&row)) {
-                check_not_a_header(grid, axis, header..first, row)?;
+                notes.extend(words_among_data(grid, axis, header..first, row)?);
             }
         }
         Ok((
@@ -95,22 +98,27 @@ impl Layout {
             _ => Vec::new(),
         };
         let header = header.or_else(|| find_header(grid, *rows.first()?, &[]));
-        let counts_rows = |&column: &usize| {
+        let counts = |column: usize| {
             let counts_from = |start: usize| {
                 rows.iter()
                     .zip(start..)
                     .all(|(&row, count)| grid.cell(row, column).text() == count.to_string())
             };
-            header.is_some_and(|header| names_counter(grid.cell(header, column)))
-                && (counts_from(0) || counts_from(1))
+            counts_from(0) || counts_from(1)
         };
-        let time_columns: Vec<usize> = (0..grid.width).filter(counts_rows).collect();
+        let is_named =
+            |&column: &usize| header.is_some_and(|header| names_counter(grid.cell(header, column)));
+        let time_columns: Vec<usize> = (0..grid.width)
+            .filter(is_named)
+            .filter(|&column| counts(column))
+            .collect();
+        let has_index = !time_columns.is_empty() || (rows.len() > 2 && counts(0));
         let line = |row: usize| grid.rows[row].line;
         let skipped = rows
             .iter()
             .skip(usize::from(header.is_none()))
             .find(|&&row| line(row) > grid.last_line(row - 1) + 1);
-        if let (Some(&row), [], Some(_)) = (skipped, &time_columns[..], &options.start) {
+        if let (Some(&row), false, Some(_)) = (skipped, has_index, &options.start) {
             let message = "without dates, an empty line could be a period or nothing";
             return Err(
                 ReadError::new(message, "delete it, or write NA in its cells").at(line(row) - 1),
@@ -124,32 +132,62 @@ impl Layout {
     }
 }
 
-/// The lines of `heading` may come again, as on a new page, but other names would begin other series.
-fn check_not_a_header(grid: &Grid, axis: &Axis, heading: Range<usize>, row: usize) -> Result<()> {
-    let label = grid.cell(row, axis.columns[0]);
-    let is_like_the_header =
-        label.is_empty() || names_time(label) || label == grid.cell(heading.start, axis.columns[0]);
-    let is_new_name = |&column: &usize| {
+fn table_above(grid: &Grid, axis: &Axis, header: usize) -> Option<String> {
+    let stamps = (0..header).zip(axis.stamps(grid, 0));
+    let mut dated =
+        stamps.filter(|&(row, stamp)| stamp.is_some() && axis.has_numbers_beside(grid, row));
+    let (first, _) = dated.next()?;
+    let (last, _) = dated.last()?;
+    Some(format!(
+        "lines {} to {} hold another table and are left out; to read it, save it as its own file",
+        grid.rows[first].line, grid.rows[last].line
+    ))
+}
+
+/// The lines of `heading` may come again, as on a new page. Other words in the place of values get
+/// a note, or an error if they look like the names of other series.
+fn words_among_data(
+    grid: &Grid,
+    axis: &Axis,
+    heading: Range<usize>,
+    row: usize,
+) -> Result<Option<String>> {
+    let names = &grid.rows[heading.start].cells;
+    let is_new = |&column: &usize| {
         let cell = grid.cell(row, column);
+        let mut above = heading.start.saturating_sub(HEADER_REACH)..heading.end;
         !axis.columns.contains(&column)
             && !is_missing(cell, &[])
-            && !grid.cell(heading.start, column).is_empty()
-            && (heading.start.saturating_sub(HEADER_REACH)..heading.end)
-                .all(|above| grid.cell(above, column) != cell)
+            && !names[column].is_empty()
+            && above.all(|above| grid.cell(above, column) != cell)
     };
-    let Some(column) = (0..grid.width)
-        .filter(|_| is_like_the_header)
-        .find(is_new_name)
-    else {
-        return Ok(());
+    let Some(column) = (0..grid.width).find(is_new) else {
+        return Ok(None);
     };
-    let message = format!(
-        "another table seems to begin here: {} stands in the column of {}",
-        grid.cell(row, column).quoted(),
-        grid.cell(heading.start, column).quoted()
+    let (label, word, line) = (
+        grid.cell(row, axis.columns[0]),
+        grid.cell(row, column),
+        grid.rows[row].line,
     );
+    let found = format!(
+        "{} stands in the column of {}",
+        word.quoted(),
+        names[column].quoted()
+    );
+    let is_a_header = names_time(label)
+        || (!label.is_empty() && *label == names[axis.columns[0]])
+        || names.contains(word);
+    if !is_a_header {
+        return Ok(Some(format!(
+            "line {line} is left out, and the same series are taken to go on: {found}"
+        )));
+    }
     let remedy = "save each table as its own file; or, if the same series go on, delete this line";
-    Err(ReadError::new(message, remedy).at(grid.rows[row].line))
+    Err(ReadError::new(
+        format!("another table seems to begin here: {found}"),
+        remedy,
+    )
+    .at(line))
 }
 
 pub(super) fn not_a_date(grid: &Grid, axis: &Axis, row: usize) -> ReadError {

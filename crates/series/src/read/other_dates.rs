@@ -3,7 +3,7 @@
 use super::axis::are_evenly_spaced;
 use super::error::{ReadError, Result};
 use super::grid::Cell;
-use super::labels::{names_time, names_update};
+use super::labels::names_time;
 use super::timeline::Timeline;
 use super::values::Values;
 use crate::Calendar;
@@ -16,37 +16,52 @@ pub(super) struct OtherDates<'a> {
 }
 
 impl OtherDates<'_> {
-    /// Refuses tables that stand side by side, each after its own dates, unless those agree.
-    /// `series` are the columns of numbers.
-    pub fn check(&self, series: &[usize]) -> Result<()> {
+    /// Refuses tables that stand side by side, each after its own dates, unless those agree. Other
+    /// dates that disagree get a note. `series` are the columns of numbers.
+    pub fn check(&self, series: &[usize], keys: &[usize], notes: &mut Vec<String>) -> Result<()> {
         let Values { grid, options, .. } = self.values;
         let time_columns = &self.timeline.layout.time_columns;
-        let Some(&own) = time_columns.first().filter(|_| options.date.is_empty()) else {
+        let Some(&own) = time_columns.first() else {
             return Ok(());
         };
-        for column in (0..grid.width).filter(|column| !time_columns.contains(column)) {
+        for column in (0..grid.width).filter(|at| !time_columns.contains(at) && !keys.contains(at))
+        {
+            let Some(row) = self.first_disagreement(column) else {
+                continue;
+            };
             let (left, right) = (own.min(column), own.max(column));
             let heads_a_table = series.iter().any(|&at| left < at && at < right)
-                && series.last().is_some_and(|&last| last > right)
-                && !names_update(&Cell::of_text(&self.headings[column]));
-            if heads_a_table && let Some(row) = self.first_disagreement(column) {
-                let message = format!(
-                    "column {} has dates of its own: {} stands beside {}",
-                    column + 1,
-                    grid.cell(row, column).quoted(),
-                    grid.cell(row, own).quoted()
-                );
-                let remedy = "save each table as its own file; or, if one column dates every series, name it";
-                return Err(ReadError::new(message, remedy)
-                    .at(grid.line(row, column))
-                    .setting("date", self.headings[own].clone()));
+                && series.last().is_some_and(|&last| last > right);
+            let heading = &self.headings[column];
+            let is_twin = *heading == self.headings[own];
+            let claims_to_date =
+                options.date.is_empty() && (heading.is_empty() || self.is_named(column));
+            let found = format!(
+                "column {} has dates of its own: {} stands beside {}",
+                column + 1,
+                grid.cell(row, column).quoted(),
+                grid.cell(row, own).quoted()
+            );
+            if heads_a_table && (is_twin || claims_to_date) {
+                let remedy = "save each table as its own file; or, if they are one table, delete the other dates";
+                return Err(ReadError::new(found, remedy).at(grid.line(row, column)));
             }
+            notes.push(format!(
+                "{found}; every series is dated by column {}",
+                own + 1
+            ));
         }
         Ok(())
     }
 
+    /// pandas makes a repeated name distinct as `year.1`.
+    fn is_named(&self, column: usize) -> bool {
+        let heading = self.headings[column].trim_end_matches(|c: char| !c.is_alphabetic());
+        names_time(&Cell::of_text(heading))
+    }
+
     /// If the column holds dates, the first row in which it names another period than the row's own.
-    pub fn first_disagreement(&self, column: usize) -> Option<usize> {
+    fn first_disagreement(&self, column: usize) -> Option<usize> {
         let calendar = self.timeline.calendar?;
         let Values {
             grid,
@@ -55,9 +70,7 @@ impl OtherDates<'_> {
         } = self.values;
         let filled = (rows.iter().zip(&self.timeline.periods))
             .filter(|&(&row, _)| !grid.cell(row, column).is_empty());
-        // pandas makes a repeated name distinct as `year.1`.
-        let heading = self.headings[column].trim_end_matches(|c: char| !c.is_alphabetic());
-        let is_named = names_time(&Cell::of_text(heading));
+        let is_named = self.is_named(column);
         let stamps: Vec<Stamp> = (filled.clone())
             .map(|(&row, _)| grid.cell(row, column).stamp())
             .map(|stamp| stamp.filter(|stamp| is_named || stamp.is_written()))

@@ -81,6 +81,16 @@ impl Stamp {
         Self::Written { year, within }
     }
 
+    pub fn is_day(self) -> bool {
+        matches!(
+            self,
+            Self::Written {
+                within: Within::Day { .. } | Within::Either { .. },
+                ..
+            }
+        )
+    }
+
     pub fn is_written(self) -> bool {
         matches!(self, Self::Written { .. })
     }

@@ -4,7 +4,7 @@ use crate::{outcome, summary, try_read};
 
 const CLEAN: &str = "1999Q4: a = 1.5 2; b = 30 NaN";
 
-pub const SAME_DATA: [&str; 29] = [
+pub const SAME_DATA: [&str; 32] = [
     "date,a,b\n1999Q4,1.5,30\n2000Q1,2,\n",
     "date;a;b\r\n2000Q1;2;\r\n1999Q4;1,5;30",
     "sep=|\ndate|a|b\r1999Q4|1.5|30\r2000Q1|2\r",
@@ -35,6 +35,9 @@ pub const SAME_DATA: [&str; 29] = [
     "date,a,date,b\n1999Q4,1.5,1999-12-31,30\n2000Q1,2,,\n",
     "date,a,b\n,%,index\n1999Q4,1.5,30\ndate,a,b\n,%,index\nNew base, see notes\n2000Q1,2,\n",
     "date,a,b\n1999-10-01,1.5,30\n2000-01-01,2,\n2000,preliminary\n",
+    "date,a,b\n1999Q4,1.5,30\n,Forecast,Forecast\n2000Q1,2,\n",
+    "date,a,b\n1999Q4,1.5,30\n2000Q1,2,\n\nAverage,1.75,30\nLast 2,1.75,30\n",
+    ",a,b\nunit,%,%\nlast update,2024-05-02 10:11:12,\n1999-Q4,1.5,30\n2000-Q1,2,\n",
 ];
 
 pub const BINARY: [&[u8]; 7] = [
@@ -56,7 +59,7 @@ fn every_layout_gives_the_clean_data() {
 
 #[test]
 fn tables_side_by_side_need_the_same_dates() {
-    let late = "when,a,until,b\n1998Q1,1,1999Q1,5\n1998Q2,2,1999Q2,6\n";
+    let late = "date,a,time,b\n1998Q1,1,1999Q1,5\n1998Q2,2,1999Q2,6\n";
     for (file, line) in [
         (late, 2),
         (
@@ -74,9 +77,11 @@ fn tables_side_by_side_need_the_same_dates() {
             "{outcome}"
         );
     }
-    let named = try_read(late, r#""date": ["when"]"#).unwrap();
+    let named = try_read(late, r#""date": ["date"]"#).unwrap();
     assert_eq!(summary(&named.data), "1998Q1: a = 1 2; b = 5 6");
-    assert!(named.notes[0].contains("`until`"));
+    assert!(named.notes[0].ends_with("dated by column 1"));
+    let twins = late.replace("time", "date");
+    assert!(outcome(twins, r#""date": ["date"]"#).contains("dates of its own"));
     assert_eq!(
         outcome(
             "date,a,year,b\n1998Q4,1,1998,5\n1999Q1,2,1999,6\n2000Q2,,2000,\n",
@@ -84,6 +89,20 @@ fn tables_side_by_side_need_the_same_dates() {
         )[..15],
         *"1998Q4: a = 1 2"
     );
+}
+
+#[test]
+fn days_of_release_do_not_date_the_rows() {
+    let file = "year,quarter,a,released,b\n1999,3,1,1999-10-28,5\n1999,4,2,2000-01-28,6\n2000,1,3,2000-04-27,7\n";
+    let reading = try_read(file, "").unwrap();
+    assert_eq!(summary(&reading.data), "1999Q3: a = 1 2 3; b = 5 6 7");
+    assert!(reading.notes[0].starts_with("column 4 has dates of its own"));
+}
+
+#[test]
+fn a_table_above_the_one_that_is_read_is_noted() {
+    let file = "Year,debt\n1998,1\n1999,2\n\nQuarter,gdp\n1998Q1,5\n1998Q2,6\n1998Q3,7\n";
+    assert!(try_read(file, "").unwrap().notes[0].starts_with("lines 2 to 3 hold another table"));
 }
 
 #[test]
@@ -101,6 +120,10 @@ fn a_table_below_another_is_not_taken_for_its_sequel() {
 fn without_dates_an_empty_first_row_is_not_dropped() {
     let start = r#""start": "1998Q1""#;
     assert!(outcome("a,b\n,\n1,2\n3,4\n", start).starts_with("2: without dates, an empty line"));
+    assert_eq!(
+        outcome(",a\n,\n0,5\n1,6\n2,7\n", start),
+        "1998Q1: a = 5 6 7"
+    );
     assert_eq!(
         outcome("a,\"b\nc\"\n1,2\n", start),
         "1998Q1: a = 1; b c = 2"
