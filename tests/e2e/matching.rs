@@ -194,6 +194,14 @@ fn doubtful_results_come_with_a_warning() {
             "rank 13 for 49",
         ),
         ("fit.responses.log_hours=4 * l", "`normalize` scales"),
+        (
+            "fit.responses.log_hours=4 * l; fit.exclude=[{horizons=0}]",
+            "`normalize` scales",
+        ),
+        (
+            "fit.covariance_from=drawn; drawn.responses={dlog_productivity='cumsum(dlog_productivity)', log_hours='log_hours'}",
+            "may not be theirs",
+        ),
         ("fit.max_iterations=1", "did not converge"),
         ("fit.bounds.rho_l=[0.949, 0.951]", "On a bound"),
         ("fit.weighting=tikhonov; fit.alpha=[0.1, 1]", "end point"),

@@ -338,3 +338,18 @@ fn the_largest_root_ignores_units() {
     );
     assert!((root() - usual).abs() < 1e-9);
 }
+
+#[test]
+fn an_order_of_variables_that_nobody_chose_is_a_warning() {
+    let project = crate::small::project();
+    assert!(
+        !project
+            .run(&["make", "var"])
+            .stderr
+            .contains("alphabetical")
+    );
+    project
+        .run(&["make", "var", "--set", "var.variables=[]"])
+        .succeeds()
+        .says(&["alphabetical order (growth, inflation)"]);
+}

@@ -93,3 +93,71 @@ fn an_observed_shock_is_simulated_in_the_units_of_the_match() {
         estimate = ['rho']\nweighting = 'identity'";
     assert_centred(&study(stages, "fit", "fit"), ("parameter", "rho"), 0.5);
 }
+
+#[test]
+fn an_observed_shock_is_simulated_as_late_and_as_large_as_the_match_reads_it() {
+    let irf = "[stage.irf]\nkind = 'observed_shock'\ndata = 'series'\nshock = 'news'\nvariables = ['y']\n\
+        horizon = 3\nestimator = 'dl'\n\
+        [stage.fit]\nkind = 'match'\ntarget = 'irf'\nmodel = 'm.mod'\nshocks.news = 'e'\nestimate = ['rho']\n";
+    for (columns, settings) in [
+        ("y = 'y', news = '0.2 * lag(z)'", "delays.news = 1"),
+        (
+            "y = '3 * y', news = '0.6 * z'",
+            "responses.y = '3 * y'\nnormalize.news = 'y'",
+        ),
+    ] {
+        let stages = format!("columns = {{ {columns} }}\n{irf}{settings}");
+        assert_centred(&study(&stages, "fit", "fit"), ("parameter", "rho"), 0.5);
+    }
+}
+
+#[test]
+fn a_transform_that_would_apply_twice_is_named() {
+    let project = study(&format!("columns.y = '4 * y'{VAR}"), "plain", "plain");
+    let warns = |replace: &str| {
+        let run = project.run(&["make", "--set", replace, "--set", "study.replications=2"]);
+        run.succeeds().stderr.contains("applied to it again")
+    };
+    assert!(warns("study.replace=sample") && !warns("study.replace=series"));
+}
+
+#[test]
+fn indirect_inference_and_its_study_both_simulate_levels() {
+    let stages = "columns.y = 'y'\n\
+        [stage.var]\nkind = 'var'\ndata = 'series'\nlags = 1\ndeterministic = 'none'\n\
+        [stage.irf]\nkind = 'irf'\nvar = 'var'\nhorizon = 1\n\
+        [stage.fit]\nkind = 'match'\ntarget = 'irf'\nmodel = 'm.mod'\nindirect.simulations = 5";
+    let project = study(stages, "fit", "fit");
+    project.edit(
+        "m.mod",
+        "y = rho * y(-1) + e",
+        "y = 0.2 * (1 - rho) + rho * y(-1) + e",
+    );
+    project
+        .run(&["make"])
+        .succeeds()
+        .says(&["moves around 0.200"]);
+    let rho = ("parameter", "rho");
+    let estimate = project.number("outputs/fit/estimates.csv", &[rho], "estimate");
+    assert_centred(&project, rho, estimate);
+}
+
+#[test]
+fn a_parameter_that_a_simulation_freezes_is_named() {
+    let stages = format!(
+        "columns.y = 'y'{VAR}[stage.fit]\nkind = 'match'\ntarget = 'plain'\nmodel = 'm.mod'\nshocks.y = 'e'\n\
+         dependents = 'follow'\n[stage.again]\nkind = 'simulate'\nfrom = 'fit'\nmodel = 'm.mod'\nperiods = 9"
+    );
+    let project = study(&stages, "fit", "fit");
+    project
+        .edit(
+            "m.mod",
+            "rho; rho = 0.5;",
+            "rho root; rho = 0.5; root = rho;",
+        )
+        .edit("m.mod", "rho * y", "root * y");
+    project
+        .run(&["make", "again"])
+        .succeeds()
+        .says(&["warning: again", "`root`"]);
+}

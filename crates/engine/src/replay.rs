@@ -1,7 +1,7 @@
 //! Running part of the graph again, in memory, with one stage's result replaced.
 
 use std::any::Any;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::OnceLock;
 
 use crate::context::{Results, Scope, produce};
@@ -34,6 +34,19 @@ impl<'a> Replay<'a> {
     pub fn variants(&self, name: &str) -> Result<Vec<&'a Node>> {
         let ids = self.caller.linked(name, |usage| *usage == Usage::Replay)?;
         Ok(ids.iter().map(|&id| &self.caller.graph[id]).collect())
+    }
+
+    /// The replayed stages on whose real results `stage` depends.
+    pub fn behind(&self, stage: &Node) -> Vec<&'a Node> {
+        let graph = self.caller.graph;
+        let (mut found, mut open) = (BTreeSet::new(), stage.needs.clone());
+        while let Some(id) = open.pop() {
+            if found.insert(id) {
+                open.extend(&graph[id].needs);
+            }
+        }
+        let replayed = self.part.inner.iter().filter(|id| found.contains(id));
+        replayed.map(|&id| &graph[id]).collect()
     }
 
     /// Makes [`Context::wants`] true for `table` when `stage` runs.

@@ -59,8 +59,22 @@ pub struct ShockColumn {
     pub name: String,
     /// The name of the shock.
     pub shock: String,
-    /// The column's standard deviation.
-    pub std_dev: f64,
+    /// The column's value for one standard deviation of the shock.
+    pub size: f64,
+    /// The number of periods after which the shock shows in the column.
+    pub delay: usize,
+}
+
+impl ShockColumn {
+    /// A column that is the shock itself, of variance 1.
+    pub fn new(name: &str, shock: &str) -> Self {
+        Self {
+            name: name.to_owned(),
+            shock: shock.to_owned(),
+            size: 1.0,
+            delay: 0,
+        }
+    }
 }
 
 impl StateSpace {
@@ -158,33 +172,35 @@ impl Process {
         };
         let shocks: Vec<Matrix> = self.parts.iter().map(draw).collect();
         let mut sample = Matrix::zeros(periods, self.columns.len() + self.shock_columns.len());
-        let mut add = |column: usize, path: &Matrix, row: usize, weight: f64| {
+        let mut add = |column: usize, path: &Matrix, row: usize| {
             let kept = path.columns().skip(self.burn_in);
             sample
                 .col_mut(column)
                 .iter_mut()
                 .zip(kept)
-                .for_each(|(sum, period)| *sum += weight * period[row]);
+                .for_each(|(sum, period)| *sum += period[row]);
         };
         for (part, shocks) in self.parts.iter().zip(&shocks) {
             let path = part.run(shocks);
-            (0..self.columns.len()).for_each(|column| add(column, &path, column, 1.0));
+            (0..self.columns.len()).for_each(|column| add(column, &path, column));
         }
         for (offset, column) in self.shock_columns.iter().enumerate() {
             if let Some((part, row)) = self.find_shock(&column.shock) {
-                add(
-                    self.columns.len() + offset,
-                    &shocks[part],
-                    row,
-                    column.std_dev,
-                );
+                for (t, value) in sample
+                    .col_mut(self.columns.len() + offset)
+                    .iter_mut()
+                    .enumerate()
+                {
+                    let period = (self.burn_in + t).checked_sub(column.delay);
+                    *value = period.map_or(0.0, |period| column.size * shocks[part][(row, period)]);
+                }
             }
         }
         sample
     }
 
     /// The true responses of the [`names`](Self::names) to one standard deviation of a shock, named
-    /// by itself or by its column. Column `h` is horizon `h`.
+    /// by itself or by its column. Column `h` is horizon `h`, counted from when the named one moves.
     pub fn responses(&self, shock: &str, horizon: usize) -> Option<Matrix> {
         let recorded = self
             .shock_columns
@@ -193,16 +209,18 @@ impl Process {
         let shock = recorded.map_or(shock, |column| &column.shock);
         let (part, position) = self.find_shock(shock)?;
         let part = &self.parts[part];
-        let mut impulse = Matrix::zeros(part.shocks.len(), horizon + 1);
+        let delay = recorded.map_or(0, |column| column.delay);
+        let periods = delay + horizon + 1;
+        let mut impulse = Matrix::zeros(part.shocks.len(), periods);
         let undisturbed = part.run(&impulse);
         impulse[(position, 0)] = 1.0;
-        let mut responses =
-            Matrix::zeros(self.columns.len() + self.shock_columns.len(), horizon + 1);
+        let mut responses = Matrix::zeros(self.columns.len() + self.shock_columns.len(), periods);
         responses.set_block(0, 0, &(&part.run(&impulse) - &undisturbed));
         for (offset, column) in self.shock_columns.iter().enumerate() {
-            responses[(self.columns.len() + offset, 0)] =
-                f64::from(column.shock == shock) * column.std_dev;
+            if column.shock == shock && column.delay < periods {
+                responses[(self.columns.len() + offset, column.delay)] = column.size;
+            }
         }
-        Some(responses)
+        Some(responses.block(0..responses.nrows(), delay..periods))
     }
 }

@@ -12,6 +12,7 @@ use series::{Dataset, Sample};
 use crate::checks::check_distinct;
 use crate::data::Data;
 use crate::irf_settings::{LagChoice, check_columns, complete_columns, explain};
+use crate::kinds::ingest::Ingest;
 
 /// The most coefficients in one equation.
 const MAX_REGRESSORS: usize = 2000;
@@ -99,6 +100,14 @@ impl Settings {
         } else {
             &self.variables
         };
+        let is_sorted = self.variables.is_empty() && variables.len() > 1 && variables.is_sorted();
+        if is_sorted && !context.is_replay() && context.node_of(&self.data)?.kind() != Ingest::KIND
+        {
+            context.warn(format!(
+                "the variables are in alphabetical order ({}), and identification depends on it; state `variables`",
+                variables.join(", ")
+            ));
+        }
         check_columns(data, "variables", variables)?;
         let data = complete_columns(context, &self.data, variables, self.sample.as_ref())?;
         let longest = || LagScores::default_longest(data.ncols(), data.nrows());

@@ -35,14 +35,6 @@ fn var(coefficients: Matrix, impact: f64, initial: Matrix) -> Part {
     }
 }
 
-fn news() -> ShockColumn {
-    ShockColumn {
-        name: "news".into(),
-        shock: "e".into(),
-        std_dev: 1.0,
-    }
-}
-
 fn process(parts: Vec<Part>, burn_in: usize) -> Process {
     Process {
         columns: names(&["y"]),
@@ -55,7 +47,7 @@ fn process(parts: Vec<Part>, burn_in: usize) -> Process {
 #[test]
 fn a_recorded_shock_is_the_one_that_drove_the_sample() {
     let mut process = process(vec![model()], 7);
-    process.shock_columns.push(news());
+    process.shock_columns.push(ShockColumn::new("news", "e"));
     let sample = process.sample(20, &mut Seed::from_u64(1).stream(0));
     for t in 1..20 {
         let expected = 3.0 + 0.5 * (sample[(t - 1, 0)] - 3.0) + 2.0 * sample[(t, 1)];
@@ -88,7 +80,7 @@ fn true_responses_pass_through_the_columns_and_leave_out_the_mean() {
     let definitions = [("y".to_owned(), "cumsum(z)".to_owned())].into();
     let columns = PathMap::compile(&names(&["z"]), &definitions, &names(&["y"])).ok();
     let mut process = process(vec![Part { columns, ..model() }], 0);
-    process.shock_columns.push(news());
+    process.shock_columns.push(ShockColumn::new("news", "e"));
     let responses = process.responses("news", 2).unwrap();
     assert_eq!(
         responses,

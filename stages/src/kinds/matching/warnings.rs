@@ -3,10 +3,13 @@
 use engine::{Context, Error, Result};
 use estimators::matching::{Combination, Fit, Predictor, StandardErrors, Weighting};
 use numerics::optimize::Stop;
-use responses::CovarianceSource;
+use responses::{CovarianceSource, Deterministic};
 
+use super::binding::Counterpart;
 use super::{Match, Session, cells};
 use crate::estimates::Estimates;
+use crate::irf_result::Irf;
+use crate::irf_settings::ShockChoice;
 use crate::model_file;
 
 /// With fewer draws than this for each response, the inverse of their covariance is too large by
@@ -21,6 +24,8 @@ impl Session<'_> {
         if !context.is_replay() {
             warnings = model_file::warnings(&self.stage.model, self.workspace);
             warnings.extend(self.about_idle_shocks(fit));
+            warnings.extend(self.about_borrowed_covariance());
+            warnings.extend(self.about_means(fit));
         }
         warnings.extend(self.about_search(fit));
         warnings.extend(self.about_bounds(fit));
@@ -85,6 +90,60 @@ impl Session<'_> {
         self.idle_shocks(fit).map(|shock| {
             format!("The model's matched responses to `{shock}` are all zero. Check which of its shocks `shocks` names.")
         })
+    }
+
+    /// The names agree, or the match would have been refused, but what they stand for may not.
+    fn about_borrowed_covariance(&self) -> Option<String> {
+        let settings = &self.stage.settings;
+        let (target, lender) = (
+            settings.target.as_ref()?,
+            settings.covariance_from.as_ref()?,
+        );
+        let meaning = |name: &str| {
+            let (stage, result) = (
+                self.context.node_of(name).ok()?,
+                self.context.input::<Irf>(name).ok()?,
+            );
+            let text = |key| {
+                stage
+                    .settings()
+                    .get(key)
+                    .map(|it| it.to_string().replace(' ', ""))
+            };
+            let is_cumulative = text("cumulative").is_some_and(|it| it == "true");
+            let shocks = result.layout.shocks.iter();
+            let scales: Vec<f64> = shocks
+                .map(|shock| ShockChoice::behind(shock, stage).1)
+                .collect();
+            // Responses from a file do not say how they were defined.
+            Some((text("responses")?, is_cumulative, scales, result.shock_size))
+        };
+        (meaning(target)? != meaning(lender)?).then(|| {
+            format!(
+                "`{lender}` defines its responses or the sizes of its shocks otherwise than `{target}`, so its covariance may not be theirs. Give both stages the same."
+            )
+        })
+    }
+
+    /// Indirect inference simulates levels, and without a constant their means distort the VAR.
+    fn about_means(&self, fit: &Fit) -> Option<String> {
+        let Counterpart::Samples(observation, _) = &self.plan.counterpart else {
+            return None;
+        };
+        let deterministic = self.target.recipe.as_ref()?.form.deterministic;
+        let mut workspace =
+            (deterministic == Deterministic::None).then(|| self.workspace.clone())?;
+        workspace.solve(&fit.minimum.x).ok()?;
+        let means = workspace.steady_state().ok()?;
+        let variable = *observation
+            .variables
+            .iter()
+            .find(|&&at| means[at].abs() > 1e-8)?;
+        Some(format!(
+            "The VAR has no constant, and the simulated `{}` moves around {:.3}. Unless the data have the same means, the estimates are biased. Give the VAR a constant.",
+            self.stage.model.variables()[variable].name,
+            means[variable]
+        ))
     }
 
     fn about_search(&self, fit: &Fit) -> Option<String> {
@@ -225,7 +284,17 @@ impl Session<'_> {
         let (target, layout) = (self.target, &self.target.layout);
         let is_fixed =
             |&position: &usize| target.fixed[position] && target.values[position].is_finite();
-        let fixed: Vec<usize> = self.plan.wanted.iter().copied().filter(is_fixed).collect();
+        // The size of a shock reaches every horizon, so leaving out its impact does not mend it.
+        let counts = |&position: &usize| {
+            target.values[position] != 0.0 || self.plan.wanted.binary_search(&position).is_ok()
+        };
+        let fixed: Vec<usize> = self
+            .plan
+            .shown()
+            .into_iter()
+            .filter(is_fixed)
+            .filter(counts)
+            .collect();
         if fixed.is_empty() {
             return Vec::new();
         }

@@ -10,11 +10,12 @@ mod settings;
 mod summary;
 mod truth;
 
-use engine::{Context, Error, Link, Replay, Result, Setup, Stage, Tables};
+use engine::{Context, Error, Link, Node, Replay, Result, Setup, Stage, Tables};
 use numerics::Seed;
 
 use crate::data::Data;
 use crate::kinds::simulate::Generator;
+use crate::kinds::transform::Transform;
 use plan::{Collected, Plan, Trials};
 use record::{Harvest, Record};
 use request::{Request, unpinned};
@@ -119,6 +120,9 @@ impl Stage for MonteCarlo {
         } = &self.settings;
         let generator = Generator::of(context, "simulate", simulate)?;
         let mut replay = context.replay()?;
+        if let Some(warning) = transformed_twice(context.node_of(simulate)?, &generator, &replay) {
+            context.warn(warning);
+        }
         let stages = self.collected(&replay, context)?;
         let requests = self.requests(&stages)?;
         announce(&mut replay, &stages, &requests);
@@ -227,6 +231,24 @@ impl MonteCarlo {
         }
         Ok(screens)
     }
+}
+
+/// A process that was fitted after a `transform` gives samples in that stage's units already.
+fn transformed_twice(source: &Node, generator: &Generator, replay: &Replay<'_>) -> Option<String> {
+    let columns = |stage: &Node| stage.settings().get("columns")?.as_table().cloned();
+    if columns(source).is_some_and(|own| !own.is_empty()) {
+        return None;
+    }
+    let mut behind = replay.behind(source).into_iter();
+    behind.find_map(|stage| {
+        let defined = columns(stage).filter(|_| stage.kind() == Transform::KIND)?;
+        let is_changed = |name: &&String| defined.get(*name).is_some_and(|text| text.as_str() != Some(name));
+        let column = generator.process.columns.iter().find(is_changed)?;
+        Some(format!(
+            "the simulated `{column}` stands for the result of `{0}`, which is then applied to it again; unless that is meant, set `replace = \"{0}\"`",
+            stage.base_name()
+        ))
+    })
 }
 
 /// Tells each stage which tables, and which `table.column`s, will be read.

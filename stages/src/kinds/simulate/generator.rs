@@ -85,11 +85,7 @@ impl Generator {
                 .remedy("give the shock's column another name"));
             }
             process.shock_columns.retain(|known| known.name != *column);
-            process.shock_columns.push(ShockColumn {
-                name: column.clone(),
-                shock: shock.clone(),
-                std_dev: 1.0,
-            });
+            process.shock_columns.push(ShockColumn::new(column, shock));
         }
         true_values.extend(settings.truth.clone());
         let truth = Truth {

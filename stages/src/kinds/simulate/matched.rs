@@ -40,6 +40,9 @@ pub(super) fn design(
     })?;
     let model = overridden(stage.model(), settings)?;
     let mut solved = SolvedModel::new(&model, fit.dependents, settings, context)?;
+    if fit.indirect.is_some() {
+        solved = solved.around_steady_state()?;
+    }
     let (columns, definitions) =
         columns(name, &model, fit, target, settings).map_err(|error| error.at_key(key))?;
 
@@ -93,28 +96,60 @@ pub(super) fn design(
     // Without a VAR, a shock that is no column of the data was observed.
     let is_observed = |shock: &&String| target.structure.is_none() && !columns.contains(shock);
     let observed = matched.iter().filter(|(_, alias)| is_observed(alias));
-    let shock_columns = observed
-        .map(|&(shock, alias)| ShockColumn {
-            name: alias.clone(),
-            shock: named(shock).1,
-            // The match takes one unit of the column for one unit of the model's shock.
-            std_dev: match target.shock_size {
-                ShockSize::Unit => solved.std_dev(shock),
-                ShockSize::StandardDeviation => 1.0,
-            },
-        })
-        .collect();
+    let observed: Vec<_> = observed.collect();
+    let mut process = Process {
+        columns,
+        parts,
+        shock_columns: Vec::new(),
+        burn_in: BURN_IN,
+    };
+    for &(shock, alias) in observed {
+        let mut column = ShockColumn::new(alias, &named(shock).1);
+        column.delay = fit.delays.get(alias).copied().unwrap_or(0);
+        // The match takes one unit of the column for one unit of the model's shock, or of its impact.
+        if target.shock_size == ShockSize::Unit {
+            let anchor = fit.normalize.get(alias);
+            let impact = anchor.and_then(|anchor| impact_on(anchor, &column, &process, target));
+            column.size = impact.unwrap_or(solved.std_dev(shock));
+        }
+        process.shock_columns.push(column);
+    }
     Ok(Design {
-        process: Process {
-            columns,
-            parts,
-            shock_columns,
-            burn_in: BURN_IN,
-        },
+        process,
         true_values: solved.true_values,
         var: None,
         rows: target.rows,
     })
+}
+
+/// The response of one of the target's variables in the period in which `column` shows the shock.
+fn impact_on(
+    variable: &str,
+    column: &ShockColumn,
+    process: &Process,
+    target: &Responses,
+) -> Option<f64> {
+    let paths = process.responses(&column.shock, column.delay)?;
+    let impact = |name: &String| {
+        Some(
+            paths[(
+                process.columns.iter().position(|it| it == name)?,
+                column.delay,
+            )],
+        )
+    };
+    let position = target
+        .layout
+        .variables
+        .iter()
+        .position(|name| name == variable)?;
+    let Some(map) = &target.paths else {
+        return impact(&target.layout.variables[position]);
+    };
+    let inputs: Vec<f64> = map.inputs().iter().map(impact).collect::<Option<_>>()?;
+    let mut outputs = vec![0.0; map.outputs().len()];
+    map.apply(&inputs, 1, &mut outputs);
+    Some(outputs[position])
 }
 
 fn match_behind<'a>(name: &str, context: &Context<'a>) -> Result<(&'a Match, Context<'a>)> {

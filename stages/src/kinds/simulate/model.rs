@@ -50,6 +50,11 @@ impl<'a> SolvedModel<'a> {
         if let Err(failure) = workspace.solve(&values) {
             return Err(model_file::error(workspace.explain(&failure)));
         }
+        if settings.model.is_some() {
+            model_file::warnings(model, &workspace)
+                .into_iter()
+                .for_each(|warning| context.warn(warning));
+        }
         let declared = model
             .parameters()
             .iter()
