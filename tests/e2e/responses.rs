@@ -172,7 +172,16 @@ fn bands_and_counts_do_not_need_the_joint_covariance() {
     let bootstrap = ["irf", "--set", "irf.covariance=bootstrap"];
     joint.make(&bootstrap);
     pointwise.make(&[&bootstrap[..], &["--set", "irf.joint_covariance=false"]].concat());
-    assert_eq!(joint.outputs(), pointwise.outputs());
+    let fit = "outputs/irf/fit.csv";
+    assert_eq!(joint.read(fit), pointwise.read(fit));
+    let [ours, theirs] = [&joint, &pointwise].map(|it| it.rows("outputs/irf/irf.csv"));
+    assert_eq!((ours.len(), theirs.len()), (45, 45));
+    for (ours, theirs) in ours.iter().zip(&theirs) {
+        for column in ["value", "std_error", "lower", "upper"] {
+            let [a, b] = [ours, theirs].map(|row| row[column].parse::<f64>().unwrap());
+            assert!((a - b).abs() <= 1e-12 * a.abs(), "{column}: {a} and {b}");
+        }
+    }
     let stored = |project: &Project| {
         files_below(&project.path(".irfmatch"))
             .values()

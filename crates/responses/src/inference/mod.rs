@@ -2,6 +2,7 @@
 
 mod asymptotic;
 mod bands;
+mod tally;
 
 use numerics::{Matrix, Seed};
 use schemars::JsonSchema;
@@ -13,6 +14,7 @@ pub use bands::{BandKind, Confidence, newey_west};
 use crate::lanes::{self, Resampling, Source};
 use crate::{CovarianceSource, DrawCounts, Error, Identification, Recipe};
 use crate::{Responses, Selection, StructuralVar, Var};
+use tally::Tally;
 
 /// A run of draws gives up after this many tries for each draw asked for.
 pub(crate) const TRIES_PER_DRAW: usize = 20;
@@ -179,19 +181,24 @@ impl Var {
             }
         };
         let (draws, counts) = drawn?;
-        responses.set_draws(draws, source(counts), delta_rank, inference.confidence)
+        draws.finish(
+            responses,
+            counts.draws,
+            source(counts),
+            delta_rank,
+            inference.confidence,
+        )
     }
 
-    /// The first draws that can be kept, as columns.
+    /// The first draws that can be kept.
     fn collect(
         &self,
         recipe: &Recipe,
         source: Source<'_>,
         inference: Inference<'_>,
-    ) -> Result<(Matrix, DrawCounts), Error> {
-        Spread::check_size(recipe.cells(), inference.draws)?;
+    ) -> Result<(Tally, DrawCounts), Error> {
         let (wanted, tries) = (inference.draws, inference.draws * TRIES_PER_DRAW);
-        let mut kept = Vec::with_capacity(recipe.cells() * wanted);
+        let mut kept = Tally::new(recipe.cells(), wanted, inference.confidence)?;
         let mut counts = DrawCounts::default();
         lanes::estimate(recipe, self.data().nrows(), source, true, &mut |draw| {
             match draw.responses {
@@ -199,7 +206,7 @@ impl Var {
                 Some(values) => {
                     counts.explosive += usize::from(draw.is_explosive);
                     if !draw.is_explosive || inference.explosive == Explosive::Keep {
-                        kept.extend_from_slice(values);
+                        kept.add(values);
                         counts.draws += 1;
                     }
                 }
@@ -209,7 +216,7 @@ impl Var {
         if counts.draws < wanted {
             return Err(counts.too_few(tries));
         }
-        Ok((Matrix::from_vec(recipe.cells(), wanted, kept), counts))
+        Ok((kept, counts))
     }
 
     /// The residuals of `structure` less their means, with a column for each period.

@@ -18,9 +18,11 @@ pub(super) struct Stability<S: Simd> {
     sizes: Sizes,
     /// The transpose of `[A_1 ... A_p]`.
     lags: Grid<S>,
-    power: Grid<S>,
-    transposed: Grid<S>,
-    last_rows: Vec<Pack<S>>,
+    /// The transpose of the current power of `C`.
+    columns: Grid<S>,
+    /// Its last `n` rows, from which the others follow.
+    last_rows: Grid<S>,
+    scratch: Grid<S>,
     /// For each lane, whether its VAR is known to be stable or known not to be.
     pub verdicts: Vec<Option<bool>>,
 }
@@ -33,23 +35,23 @@ impl<S: Simd> Stability<S> {
             simd,
             sizes,
             lags: Grid::zeros(simd, size, sizes.n),
-            power: Grid::zeros(simd, size, size),
-            transposed: Grid::zeros(simd, size, size),
-            last_rows: vec![Pack::splat(simd, 0.0); sizes.n * size],
+            columns: Grid::zeros(simd, size, size),
+            last_rows: Grid::zeros(simd, sizes.n, size),
+            scratch: Grid::zeros(simd, sizes.n, size),
             verdicts: vec![Some(true); S::F64_LANES],
         }
     }
 
     #[inline(always)]
     pub fn test(&mut self, coefficients: &Grid<S>) {
-        let (Sizes { n, p, d, .. }, size) = (self.sizes, self.power.width);
+        let (Sizes { n, p, d, .. }, size) = (self.sizes, self.columns.width);
         if p == 0 {
             return;
         }
         for i in 0..n {
             for j in 0..size {
                 self.lags[(j, i)] = coefficients[(i, d + j)];
-                self.power[(size - n + i, j)] = coefficients[(i, d + j)];
+                self.last_rows[(i, j)] = coefficients[(i, d + j)];
             }
         }
         self.verdicts.fill(None);
@@ -65,20 +67,26 @@ impl<S: Simd> Stability<S> {
     /// In a power of `C`, each block of `n` rows is the block below it times `C`.
     #[inline(always)]
     fn complete_power(&mut self) {
-        let (n, size) = (self.sizes.n, self.power.width);
+        let (n, size) = (self.sizes.n, self.columns.width);
+        for i in 0..n {
+            for (j, &entry) in self.last_rows.row(i).iter().enumerate() {
+                self.columns[(j, size - n + i)] = entry;
+            }
+        }
         let lags = Rows::new(&self.lags.entries, n, size);
-        for block in (1..self.sizes.p).rev() {
-            let (above, below) = self.power.entries.split_at_mut(block * n * size);
-            let above = &mut above[(block - 1) * n * size..];
-            row_products(
-                self.simd,
-                [Rows::new(below, size, n), lags],
-                n,
-                above,
-                [size, 1],
-            );
-            for (new, old) in above.chunks_exact_mut(size).zip(below.chunks_exact(size)) {
-                for (new, &old) in new.iter_mut().zip(&old[n..]) {
+        for below in (1..self.sizes.p).rev().map(|block| block * n) {
+            for j in 0..n {
+                for i in 0..n {
+                    self.scratch[(i, j)] = self.columns[(j, below + i)];
+                }
+            }
+            let leading = Rows::new(&self.scratch.entries, size, n);
+            let above = &mut self.columns.entries[below - n..];
+            row_products(self.simd, [lags, leading], n, above, [size, 1]);
+            for j in 0..size - n {
+                let (new, old) =
+                    self.columns.entries[j * size + below - n..].split_at_mut(n * size + n);
+                for (new, &old) in new[..n].iter_mut().zip(&old[..n]) {
                     *new = *new + old;
                 }
             }
@@ -87,32 +95,39 @@ impl<S: Simd> Stability<S> {
 
     #[inline(always)]
     fn square_last_rows(&mut self) {
-        let (n, size) = (self.sizes.n, self.power.width);
-        for i in 0..size {
-            for (j, &entry) in self.power.row(i).iter().enumerate() {
-                self.transposed[(j, i)] = entry;
-            }
-        }
-        let last = &mut self.power.entries[(size - n) * size..];
-        self.last_rows.copy_from_slice(last);
-        let rows = Rows::new(&self.last_rows, size, n);
-        let columns = Rows::new(&self.transposed.entries, size, size);
-        row_products(self.simd, [rows, columns], size, last, [size, 1]);
+        let (n, size) = (self.sizes.n, self.columns.width);
+        let rows = Rows::new(&self.last_rows.entries, size, n);
+        let columns = Rows::new(&self.columns.entries, size, size);
+        row_products(
+            self.simd,
+            [columns, rows],
+            size,
+            &mut self.scratch.entries,
+            [1, size],
+        );
+        std::mem::swap(&mut self.last_rows, &mut self.scratch);
     }
 
     /// Records what this power proves, and says whether every lane is settled.
     #[inline(always)]
     fn judge(&mut self) -> bool {
-        let size = self.power.width;
+        let size = self.columns.width;
         let (mut squares, mut trace) = (Pack::splat(self.simd, 0.0), Pack::splat(self.simd, 0.0));
+        let mut may_be_small = true;
         for i in 0..size {
-            squares = squares + dot(self.simd, self.power.row(i), self.power.row(i));
-            trace = trace + self.power[(i, i)];
+            trace = trace + self.columns[(i, i)];
+            if may_be_small {
+                squares = squares + dot(self.simd, self.columns.row(i), self.columns.row(i));
+                let mut lanes = self.verdicts.iter().zip(squares.lanes());
+                may_be_small = lanes.any(|(verdict, &sum)| verdict.is_none() && sum < 1.0);
+            }
         }
         let trace = trace.abs();
         for (lane, verdict) in self.verdicts.iter_mut().enumerate() {
             let (squares, trace) = (squares.lane(lane), trace.lane(lane));
-            if verdict.is_none() && (squares < 1.0 || trace > size as f64 || !squares.is_finite()) {
+            if verdict.is_none()
+                && (squares < 1.0 || trace > size as f64 || !(squares + trace).is_finite())
+            {
                 *verdict = Some(squares < 1.0);
             }
         }
