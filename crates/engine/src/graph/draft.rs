@@ -152,6 +152,17 @@ struct Directory<'a> {
     kinds: Vec<&'static str>,
 }
 
+/// The block in whose folder of results `path` lies.
+fn owner_of(path: &str, pipeline: &Pipeline) -> Option<usize> {
+    let below = path.strip_prefix(paths::OUTPUTS)?.strip_prefix('/')?;
+    let mut blocks = pipeline.blocks.iter();
+    blocks.position(|block| {
+        below
+            .strip_prefix(&block.name)
+            .is_some_and(|rest| rest.starts_with('/'))
+    })
+}
+
 impl<'a> Directory<'a> {
     fn new(root: &Path, pipeline: &'a Pipeline, all: &[Vec<Draft>]) -> Result<Self> {
         let mut writers = HashMap::new();
@@ -159,18 +170,10 @@ impl<'a> Directory<'a> {
             for (link, path) in draft.paths(Usage::Writes) {
                 let blame = |error: Error| draft.locate(error.at_key(&link.key));
                 paths::check_writable(root, &path).map_err(blame)?;
-                let is_below =
-                    |name: &str| path.starts_with(&format!("{}/{name}/", paths::OUTPUTS));
-                let mut others = pipeline
-                    .blocks
-                    .iter()
-                    .enumerate()
-                    .filter(|(at, _)| *at != draft.block);
-                if let Some((_, other)) = others.find(|(_, block)| is_below(&block.name)) {
-                    let error = Error::bad_input(format!(
-                        "`{path}` lies in the folder of `{}`",
-                        other.name
-                    ));
+                if let Some(other) = owner_of(&path, pipeline).filter(|&at| at != draft.block) {
+                    let other = &pipeline.blocks[other].name;
+                    let error =
+                        Error::bad_input(format!("`{path}` lies in the folder of `{other}`"));
                     return Err(blame(
                         error.remedy("write to a folder of its own, such as build/"),
                     ));
