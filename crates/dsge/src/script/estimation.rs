@@ -73,11 +73,7 @@ impl Interpreter<'_> {
     }
 
     pub(super) fn compare_with_calibration(&mut self) {
-        let Some(calibration) = self
-            .calibration
-            .as_ref()
-            .filter(|_| self.parsed.has_stoch_simul)
-        else {
+        let Some(calibration) = &self.calibration else {
             return;
         };
         self.steps += calibration.parameters.len();
@@ -91,8 +87,12 @@ impl Interpreter<'_> {
             .position(differs)
         {
             let name = &self.parsed.symbols.parameters[index].name;
+            let command = match self.parsed.has_stoch_simul {
+                true => "`stoch_simul`",
+                false => "command that solves the model",
+            };
             let message = format!(
-                "`{name}` has changed since the first `stoch_simul`, whose values are the ones used"
+                "`{name}` has changed since the first {command}, whose values are the ones used"
             );
             if self.notes.iter().all(|note| note.message != message) {
                 self.notes.push(self.at.note(message));

@@ -168,3 +168,14 @@ fn a_value_that_changes_before_an_estimation_is_named() {
     let model = read(&(scripted("a = 2;") + "\na = 3; method_of_moments(order=1);"));
     assert_warns(&model, &solve(&model), &["`a` has changed since"]);
 }
+
+#[test]
+fn so_is_one_that_changes_between_two_estimations() {
+    let first = scripted("a = 2;").replace("stoch_simul;", "method_of_moments(order=1);");
+    let model = read(&(first + "\na = 3; estimated_params; b, 1; end;"));
+    assert_warns(
+        &model,
+        &solve(&model),
+        &["`a` has changed since the first command"],
+    );
+}
