@@ -11,7 +11,7 @@ use series::{Dataset, Sample};
 
 use crate::checks::{check_distinct, check_range, needless};
 use crate::data::Data;
-use crate::origin::bad_data;
+use crate::origin;
 
 /// The longest horizon, and the most lags.
 pub(crate) const MAX_PERIODS: usize = 1000;
@@ -200,7 +200,8 @@ pub(crate) fn check_bandwidth(
     context: &Context<'_>,
 ) -> Result<()> {
     let rows = responses.usable_rows.filter(|_| responses.bands.is_some());
-    let Some((bandwidth, rows)) = bandwidth.zip(rows) else {
+    let is_long = |&(bandwidth, rows): &(usize, usize)| 3 * bandwidth > rows;
+    let Some((bandwidth, rows)) = bandwidth.zip(rows).filter(is_long) else {
         return Ok(());
     };
     let message = format!("the bandwidth is {bandwidth}, and there are only {rows} usable rows");
@@ -209,9 +210,7 @@ pub(crate) fn check_bandwidth(
             .remedy("lower it, or leave it out")
             .at_key("bandwidth"));
     }
-    if 3 * bandwidth > rows {
-        context.warn(format!("{message}, so the standard errors are too small"));
-    }
+    context.warn(format!("{message}, so the standard errors are too small"));
     Ok(())
 }
 
@@ -237,16 +236,15 @@ pub(crate) fn complete_columns(
 ) -> Result<Matrix> {
     let data = context.input::<Data>(stage)?;
     let complete = match sample {
-        None => data.complete(names),
+        None => origin::complete(context, stage, data, names),
         Some(sample) => {
             let rows = sample
                 .rows(data)
                 .map_err(|error| Error::bad_input(error).at_key("sample"))?;
-            data.slice(rows).complete(names)
+            origin::complete(context, stage, &data.slice(rows), names)
         }
     };
-    let complete = complete
-        .map_err(|error| bad_data(context, stage, &error, error.suspects()).at_key("data"))?;
+    let complete = complete.map_err(|error| error.at_key("data"))?;
     Ok(Matrix::from_vec(
         complete.rows(),
         names.len(),

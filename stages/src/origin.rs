@@ -5,8 +5,8 @@
 
 use std::fmt::Display;
 
-use engine::{Context, Error};
-use series::Suspects;
+use engine::{Context, Error, Result};
+use series::{Dataset, Suspects};
 
 use crate::kinds::ingest::Ingest;
 use crate::kinds::transform::Transform;
@@ -24,6 +24,17 @@ pub(crate) fn bad_data(
         return Error::bad_input(message);
     }
     Error::bad_input(format!("{message} (see {})", places.join(", ")))
+}
+
+/// [`Dataset::complete`] of `data`, which is all or part of the result of `stage`.
+pub(crate) fn complete(
+    context: &Context<'_>,
+    stage: &str,
+    data: &Dataset,
+    names: &[impl AsRef<str>],
+) -> Result<Dataset> {
+    data.complete(names)
+        .map_err(|error| bad_data(context, stage, &error, error.suspects()))
 }
 
 fn places(context: &Context<'_>, data: &str, suspects: &Suspects) -> Vec<String> {

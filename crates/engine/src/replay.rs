@@ -1,7 +1,7 @@
 //! Running part of the graph again, in memory, with one stage's result replaced.
 
 use std::any::Any;
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 use std::sync::OnceLock;
 
 use crate::context::{Results, Scope, produce};
@@ -39,13 +39,9 @@ impl<'a> Replay<'a> {
     /// The replayed stages on whose real results `stage` depends.
     pub fn behind(&self, stage: &Node) -> Vec<&'a Node> {
         let graph = self.caller.graph;
-        let (mut found, mut open) = (BTreeSet::new(), stage.needs.clone());
-        while let Some(id) = open.pop() {
-            if found.insert(id) {
-                open.extend(&graph[id].needs);
-            }
-        }
-        let replayed = self.part.inner.iter().filter(|id| found.contains(id));
+        let is_input = |node: &Node| stage.needs.contains(&node.id);
+        let needed = graph.with_needs(graph.nodes().iter().map(is_input).collect());
+        let replayed = self.part.inner.iter().filter(|id| needed.contains(id));
         replayed.map(|&id| &graph[id]).collect()
     }
 

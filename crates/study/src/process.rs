@@ -172,17 +172,14 @@ impl Process {
         };
         let shocks: Vec<Matrix> = self.parts.iter().map(draw).collect();
         let mut sample = Matrix::zeros(periods, self.columns.len() + self.shock_columns.len());
-        let mut add = |column: usize, path: &Matrix, row: usize| {
-            let kept = path.columns().skip(self.burn_in);
-            sample
-                .col_mut(column)
-                .iter_mut()
-                .zip(kept)
-                .for_each(|(sum, period)| *sum += period[row]);
-        };
         for (part, shocks) in self.parts.iter().zip(&shocks) {
             let path = part.run(shocks);
-            (0..self.columns.len()).for_each(|column| add(column, &path, column));
+            for column in 0..self.columns.len() {
+                let kept = path.columns().skip(self.burn_in);
+                for (sum, period) in sample.col_mut(column).iter_mut().zip(kept) {
+                    *sum += period[column];
+                }
+            }
         }
         for (offset, column) in self.shock_columns.iter().enumerate() {
             if let Some((part, row)) = self.find_shock(&column.shock) {

@@ -17,7 +17,7 @@ use crate::data::Data;
 use crate::estimates::{Estimates, Level};
 use crate::free_parameters::Free;
 use crate::model_file::{self, Dependents};
-use crate::origin::bad_data;
+use crate::origin;
 
 pub(crate) struct Problem {
     pub model: Arc<Model>,
@@ -116,9 +116,8 @@ impl Problem {
 
     /// The observed columns over the rows in which all have values.
     pub fn complete_data(&self, context: &Context<'_>) -> Result<Dataset> {
-        let complete = self.data(context)?.complete(self.columns());
-        complete
-            .map_err(|error| bad_data(context, &self.data, &error, error.suspects()).at_key("data"))
+        origin::complete(context, &self.data, self.data(context)?, self.columns())
+            .map_err(|error| error.at_key("data"))
     }
 
     /// The compiled model, for one thread's use.

@@ -128,7 +128,7 @@ fn current_results<'a>(
             !follows[node.id.0]
                 || !is_all_withheld && (dated.is_empty() || undated.iter().any(is_table))
         };
-        let files = view.files().into_iter().chain(view.record.written.clone());
+        let files = view.all_files().into_iter();
         let (packed, withheld): (Vec<_>, Vec<_>) = files.map(|(path, _)| path).partition(is_safe);
         is_withheld[node.id.0] = !withheld.is_empty();
         results.push(StageResult {

@@ -156,11 +156,7 @@ struct Directory<'a> {
 fn owner_of(path: &str, pipeline: &Pipeline) -> Option<usize> {
     let below = path.strip_prefix(paths::OUTPUTS)?.strip_prefix('/')?;
     let mut blocks = pipeline.blocks.iter();
-    blocks.position(|block| {
-        below
-            .strip_prefix(&block.name)
-            .is_some_and(|rest| rest.starts_with('/'))
-    })
+    blocks.position(|block| is_within(below, &block.name))
 }
 
 impl<'a> Directory<'a> {

@@ -44,14 +44,19 @@ impl Graph {
                 .iter()
                 .for_each(|node| is_wanted[node.id.0] = true);
         }
+        Ok(self.with_needs(is_wanted))
+    }
+
+    /// The stages that are marked, with all that they need; sorted.
+    pub fn with_needs(&self, mut is_wanted: Vec<bool>) -> Vec<NodeId> {
         for node in self.nodes.iter().rev() {
             if is_wanted[node.id.0] {
                 node.needs.iter().for_each(|id| is_wanted[id.0] = true);
             }
         }
-        Ok((0..self.nodes.len())
+        (0..self.nodes.len())
             .filter(|&index| is_wanted[index])
             .map(NodeId)
-            .collect())
+            .collect()
     }
 }

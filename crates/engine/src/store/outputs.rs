@@ -52,6 +52,13 @@ impl View {
         }
         files
     }
+
+    /// Those, and the files that the stage's script wrote.
+    pub fn all_files(&self) -> Vec<(String, Hash)> {
+        let mut files = self.files();
+        files.extend(self.record.written.iter().cloned());
+        files
+    }
 }
 
 impl Store {
@@ -75,8 +82,7 @@ impl Store {
 
     /// The files of `view` that are missing or edited.
     pub fn changed_files(&self, view: &View) -> Vec<(String, Hash)> {
-        let mut files = view.files();
-        files.extend(view.record.written.iter().cloned());
+        let mut files = view.all_files();
         files.retain(|(path, hash)| !self.holds(path, *hash));
         files
     }
@@ -112,9 +118,10 @@ impl Store {
             .into_iter()
             .map(|(_, bytes)| (Hash::of(&bytes), bytes))
             .collect();
+        let ours = old.map_or_else(Vec::new, View::all_files);
         for (path, hash) in changed {
             paths::check_output(&self.root, &path)?;
-            self.rescue(&path, old)?;
+            self.rescue(&path, &ours)?;
             match (contents.get(&hash), &self.root.join(&path)) {
                 (Some(bytes), full) => self.put(full, bytes)?,
                 (None, full) => match self.object(hash) {
@@ -126,15 +133,13 @@ impl Store {
         Ok(true)
     }
 
-    /// Keeps a copy of the file at `path`, unless it is one that `old` put there.
-    fn rescue(&self, path: &str, old: Option<&View>) -> Result<()> {
+    /// Keeps a copy of the file at `path`, unless it is one of `ours`.
+    fn rescue(&self, path: &str, ours: &[(String, Hash)]) -> Result<()> {
         let full = self.root.join(path);
         let Some(bytes) = full.is_file().then(|| fs::read(&full).ok()).flatten() else {
             return Ok(());
         };
-        let file = (path.to_owned(), Hash::of(&bytes));
-        if old.is_some_and(|old| old.files().contains(&file) || old.record.written.contains(&file))
-        {
+        if ours.contains(&(path.to_owned(), Hash::of(&bytes))) {
             return Ok(());
         }
         self.put(&self.folder.join(REPLACED).join(path), &bytes)?;

@@ -40,6 +40,11 @@ impl Confidence {
             is_joint: true,
         }
     }
+
+    /// Whether the joint covariance of so many responses is formed.
+    pub(super) fn is_joint_for(self, cells: usize) -> bool {
+        self.is_joint && cells <= MAX_JOINT_CELLS
+    }
 }
 
 /// The long-run covariance of the sum of the columns of `scores`, with Bartlett weights that reach
@@ -136,22 +141,28 @@ impl Responses {
         delta_rank: Option<usize>,
         confidence: Confidence,
     ) -> Result<(), Error> {
-        let errors = spread.std_errors();
+        self.set_errors(spread.std_errors(), source, confidence.level)?;
+        self.covariance = confidence
+            .is_joint_for(self.values.len())
+            .then(|| Covariance {
+                matrix: spread.matrix(),
+                source,
+                delta_rank,
+            });
+        Ok(())
+    }
+
+    /// Sets normal bands alone.
+    pub(super) fn set_errors(
+        &mut self,
+        errors: Vec<f64>,
+        source: CovarianceSource,
+        level: f64,
+    ) -> Result<(), Error> {
         if !errors.iter().all(|error| error.is_finite()) {
             return Err(Error::Overflow);
         }
-        let is_joint = confidence.is_joint && errors.len() <= MAX_JOINT_CELLS;
-        self.covariance = is_joint.then(|| Covariance {
-            matrix: spread.matrix(),
-            source,
-            delta_rank,
-        });
-        self.bands = Some(Bands::normal(
-            &self.values,
-            errors,
-            source,
-            confidence.level,
-        ));
+        self.bands = Some(Bands::normal(&self.values, errors, source, level));
         Ok(())
     }
 

@@ -3,7 +3,7 @@
 use numerics::Matrix;
 
 use super::{BandKind, Confidence, Spread};
-use crate::{Bands, CovarianceSource, Error, MAX_JOINT_CELLS, Responses};
+use crate::{CovarianceSource, Error, Responses};
 
 pub(super) enum Tally {
     /// One draw after another.
@@ -19,8 +19,7 @@ pub(super) enum Tally {
 
 impl Tally {
     pub fn new(cells: usize, draws: usize, confidence: Confidence) -> Result<Self, Error> {
-        let is_joint = confidence.is_joint && cells <= MAX_JOINT_CELLS;
-        if is_joint || confidence.kind == BandKind::Percentile {
+        if confidence.is_joint_for(cells) || confidence.kind == BandKind::Percentile {
             Spread::check_size(cells, draws)?;
             return Ok(Self::Whole(Vec::with_capacity(cells * draws)));
         }
@@ -68,16 +67,7 @@ impl Tally {
         let count = count as f64;
         let error =
             |(sum, square): (&f64, f64)| ((square - sum * (sum / count)) / (count - 1.0)).sqrt();
-        let errors: Vec<f64> = sums.iter().zip(squares).map(error).collect();
-        if !errors.iter().all(|error| error.is_finite()) {
-            return Err(Error::Overflow);
-        }
-        responses.bands = Some(Bands::normal(
-            &responses.values,
-            errors,
-            source,
-            confidence.level,
-        ));
-        Ok(())
+        let errors = sums.iter().zip(squares).map(error).collect();
+        responses.set_errors(errors, source, confidence.level)
     }
 }

@@ -20,7 +20,7 @@ pub(super) struct Stability<S: Simd> {
     lags: Grid<S>,
     /// The transpose of the current power of `C`.
     columns: Grid<S>,
-    /// Its last `n` rows, from which the others follow.
+    /// The last `n` rows of that power, from which the others follow.
     last_rows: Grid<S>,
     scratch: Grid<S>,
     /// For each lane, whether its VAR is known to be stable or known not to be.

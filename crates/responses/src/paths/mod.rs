@@ -8,6 +8,7 @@ mod term;
 
 use std::collections::BTreeMap;
 
+use numerics::Matrix;
 use serde::{Deserialize, Serialize};
 
 use term::Path;
@@ -142,6 +143,20 @@ impl PathMap {
         for (index, path) in self.paths.iter().enumerate() {
             path.accumulate(input, &mut output[index * width..], width, strides);
         }
+    }
+
+    /// Maps `paths`, which has a row for each of `names` and a column for each horizon. `None` if
+    /// an input is not among them.
+    pub fn apply_to_named(&self, names: &[String], paths: &Matrix) -> Option<Matrix> {
+        let row = |input| names.iter().position(|name| name == input);
+        let rows: Vec<usize> = self.inputs.iter().map(row).collect::<Option<_>>()?;
+        let mut mapped = Matrix::zeros(self.outputs.len(), paths.ncols());
+        self.apply(
+            paths.select_rows(&rows).as_slice(),
+            1,
+            mapped.as_mut_slice(),
+        );
+        Some(mapped)
     }
 
     /// Which output cells depend on fixed input cells alone.

@@ -6,7 +6,6 @@ use super::error::{ReadError, Result};
 use super::grid::{Cell, Grid, check_size};
 use super::labels::{names_annotation, names_calendar, names_value, series_name};
 use super::number::{is_missing, is_number};
-use super::other_dates::OtherDates;
 use super::stacked::{Groups, Stack};
 use super::timeline::Timeline;
 use super::values::{Survey, Values};
@@ -98,10 +97,10 @@ pub(super) fn assemble(
     })
 }
 
-struct Table<'a> {
-    values: Values<'a>,
-    timeline: &'a Timeline,
-    headings: &'a [String],
+pub(super) struct Table<'a> {
+    pub values: Values<'a>,
+    pub timeline: &'a Timeline,
+    pub headings: &'a [String],
 }
 
 type Roles = (Vec<(usize, Survey)>, Vec<usize>);
@@ -139,7 +138,7 @@ impl Table<'_> {
             stated
         };
         let series: Vec<usize> = numeric.iter().map(|&(column, _)| column).collect();
-        self.other_dates().check(&series, &keys, notes)?;
+        self.check_other_dates(&series, &keys, notes)?;
         text.retain(|column| !keys.contains(column) && !self.repeats_dates(*column));
         let left_out: Vec<String> = text
             .iter()
@@ -180,14 +179,6 @@ impl Table<'_> {
 
     fn repeats_dates(&self, column: usize) -> bool {
         self.filled(column).all(|(_, cell)| cell.stamp().is_some())
-    }
-
-    fn other_dates(&self) -> OtherDates<'_> {
-        OtherDates {
-            values: &self.values,
-            timeline: self.timeline,
-            headings: self.headings,
-        }
     }
 
     fn describe_text(&self, column: usize) -> String {

@@ -1,24 +1,23 @@
 //! Columns of dates besides the one that dates the rows.
 
+use super::assemble::Table;
 use super::axis::are_evenly_spaced;
 use super::error::{ReadError, Result};
 use super::grid::Cell;
 use super::labels::names_time;
-use super::timeline::Timeline;
 use super::values::Values;
 use crate::Calendar;
 use crate::stamp::{Dated, Stamp, resolve};
 
-pub(super) struct OtherDates<'a> {
-    pub values: &'a Values<'a>,
-    pub timeline: &'a Timeline,
-    pub headings: &'a [String],
-}
-
-impl OtherDates<'_> {
+impl Table<'_> {
     /// Refuses tables that stand side by side, each after its own dates, unless those agree. Other
     /// dates that disagree get a note. `series` are the columns of numbers.
-    pub fn check(&self, series: &[usize], keys: &[usize], notes: &mut Vec<String>) -> Result<()> {
+    pub fn check_other_dates(
+        &self,
+        series: &[usize],
+        keys: &[usize],
+        notes: &mut Vec<String>,
+    ) -> Result<()> {
         let Values { grid, options, .. } = self.values;
         let time_columns = &self.timeline.layout.time_columns;
         let Some(&own) = time_columns.first() else {
@@ -35,7 +34,7 @@ impl OtherDates<'_> {
             let heading = &self.headings[column];
             let is_twin = *heading == self.headings[own];
             let claims_to_date =
-                options.date.is_empty() && (heading.is_empty() || self.is_named(column));
+                options.date.is_empty() && (heading.is_empty() || self.is_named_as_dates(column));
             let found = format!(
                 "column {} has dates of its own: {} stands beside {}",
                 column + 1,
@@ -55,7 +54,7 @@ impl OtherDates<'_> {
     }
 
     /// pandas makes a repeated name distinct as `year.1`.
-    fn is_named(&self, column: usize) -> bool {
+    fn is_named_as_dates(&self, column: usize) -> bool {
         let heading = self.headings[column].trim_end_matches(|c: char| !c.is_alphabetic());
         names_time(&Cell::of_text(heading))
     }
@@ -70,7 +69,7 @@ impl OtherDates<'_> {
         } = self.values;
         let filled = (rows.iter().zip(&self.timeline.periods))
             .filter(|&(&row, _)| !grid.cell(row, column).is_empty());
-        let is_named = self.is_named(column);
+        let is_named = self.is_named_as_dates(column);
         let stamps: Vec<Stamp> = (filled.clone())
             .map(|(&row, _)| grid.cell(row, column).stamp())
             .map(|stamp| stamp.filter(|stamp| is_named || stamp.is_written()))

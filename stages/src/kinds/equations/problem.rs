@@ -12,7 +12,7 @@ use super::refused;
 use super::settings::{ParameterRange, Shared, Starts};
 use crate::data::Data;
 use crate::estimates::{Estimates, Level};
-use crate::origin::bad_data;
+use crate::origin;
 
 /// Equations with their data stage and what is to be reported of them.
 pub struct Problem {
@@ -72,10 +72,9 @@ impl Problem {
     /// The variables over the rows in which all are observed.
     pub fn data(&self, context: &Context<'_>) -> Result<Matrix> {
         let variables = self.system.variables();
-        let data = context.input::<Data>(&self.data)?.complete(variables);
-        let data = data.map_err(|cause| {
-            bad_data(context, &self.data, &cause, cause.suspects()).at_key("equations")
-        })?;
+        let data = context.input::<Data>(&self.data)?;
+        let data = origin::complete(context, &self.data, data, variables)
+            .map_err(|error| error.at_key("equations"))?;
         Ok(Matrix::from_vec(
             data.rows(),
             variables.len(),

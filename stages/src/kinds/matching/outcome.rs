@@ -175,6 +175,12 @@ impl Session<'_> {
         })
     }
 
+    /// The horizon of the last matched response.
+    pub fn last_horizon(&self, fit: &Fit) -> usize {
+        let last = fit.positions.last();
+        last.map_or(0, |&position| self.target.layout.cell(position).horizon)
+    }
+
     /// Fills the `fit` table.
     fn measure_fit(
         &self,
@@ -184,16 +190,12 @@ impl Session<'_> {
         estimates: &mut Estimates,
     ) -> Result<()> {
         let problem = self.problem();
-        let last = fit
-            .positions
-            .last()
-            .map_or(0, |&position| self.target.layout.cell(position).horizon);
         estimates.set_fit("distance", fit.minimum.cost);
         if context.wants("fit.distance_at_start") {
             let distance = problem.distance_at_start(model, fit);
             estimates.set_fit("distance_at_start", distance.unwrap_or(f64::NAN));
         }
-        estimates.set_fit("horizon", last as f64);
+        estimates.set_fit("horizon", self.last_horizon(fit) as f64);
         estimates.set_fit("responses", fit.positions.len() as f64);
         estimates.set_fit("iterations", fit.minimum.iterations as f64);
         estimates.set_fit(

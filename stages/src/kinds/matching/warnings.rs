@@ -364,7 +364,7 @@ impl Session<'_> {
     /// covariance all but singular.
     fn about_j_test_beyond_lags(&self, fit: &Fit) -> Option<String> {
         let lags = self.target.recipe.as_ref()?.form.lags;
-        let last = self.target.layout.cell(*fit.positions.last()?).horizon;
+        let last = self.last_horizon(fit);
         let is_delta = self.covariance?.source == CovarianceSource::Delta;
         (is_delta && 1 < lags && lags < last).then(|| {
             format!(

@@ -159,23 +159,11 @@ impl TrueValues<'_> {
         estimated: Option<&Responses>,
     ) -> Option<(Vec<String>, Matrix)> {
         let names = self.generator.process.names();
-        let position = |wanted: &str| names.iter().position(|name| name == wanted);
         let paths = self.shock_paths(shock, last, stage, estimated)?;
         let Some(map) = estimated.and_then(|estimated| estimated.paths.as_ref()) else {
             return Some((names, paths));
         };
-        let inputs: Vec<usize> = map
-            .inputs()
-            .iter()
-            .map(|name| position(name))
-            .collect::<Option<_>>()?;
-        let mut mapped = Matrix::zeros(map.outputs().len(), last + 1);
-        map.apply(
-            paths.select_rows(&inputs).as_slice(),
-            1,
-            mapped.as_mut_slice(),
-        );
-        Some((map.outputs().to_vec(), mapped))
+        Some((map.outputs().to_vec(), map.apply_to_named(&names, &paths)?))
     }
 }
 

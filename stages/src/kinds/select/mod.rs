@@ -68,10 +68,7 @@ impl Stage for Select {
         } = context.input(&settings.fit)?;
         let (layout, problem) = (&session.target.layout, session.problem());
         let kept = cells::named(&settings.keep, layout, "keep")?;
-        let last = full
-            .positions
-            .last()
-            .map_or(0, |&position| layout.cell(position).horizon);
+        let last = session.last_horizon(full);
         if settings.search == Candidates::Horizons && settings.min_horizon > last {
             context.warn(format!(
                 "`min_horizon` lies beyond the match's last horizon, {last}, so there is nothing to choose from."

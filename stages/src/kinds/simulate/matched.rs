@@ -93,17 +93,17 @@ pub(super) fn design(
     let mut parts = solved.parts(&shocks, definitions, &columns)?;
     parts.extend(completion);
 
-    // Without a VAR, a shock that is no column of the data was observed.
-    let is_observed = |shock: &&String| target.structure.is_none() && !columns.contains(shock);
-    let observed = matched.iter().filter(|(_, alias)| is_observed(alias));
-    let observed: Vec<_> = observed.collect();
     let mut process = Process {
         columns,
         parts,
         shock_columns: Vec::new(),
         burn_in: BURN_IN,
     };
-    for &(shock, alias) in observed {
+    for &(shock, alias) in &matched {
+        // Without a VAR, a shock that is no column of the data was observed.
+        if target.structure.is_some() || process.columns.contains(alias) {
+            continue;
+        }
         let mut column = ShockColumn::new(alias, &named(shock).1);
         column.delay = fit.delays.get(alias).copied().unwrap_or(0);
         // The match takes one unit of the column for one unit of the model's shock, or of its impact.
@@ -130,26 +130,15 @@ fn impact_on(
     target: &Responses,
 ) -> Option<f64> {
     let paths = process.responses(&column.shock, column.delay)?;
-    let impact = |name: &String| {
-        Some(
-            paths[(
-                process.columns.iter().position(|it| it == name)?,
-                column.delay,
-            )],
-        )
+    let impacts = paths.select_columns(&[column.delay]);
+    let (names, impacts) = match &target.paths {
+        Some(map) => (
+            map.outputs(),
+            map.apply_to_named(&process.columns, &impacts)?,
+        ),
+        None => (&process.columns[..], impacts),
     };
-    let position = target
-        .layout
-        .variables
-        .iter()
-        .position(|name| name == variable)?;
-    let Some(map) = &target.paths else {
-        return impact(&target.layout.variables[position]);
-    };
-    let inputs: Vec<f64> = map.inputs().iter().map(impact).collect::<Option<_>>()?;
-    let mut outputs = vec![0.0; map.outputs().len()];
-    map.apply(&inputs, 1, &mut outputs);
-    Some(outputs[position])
+    Some(impacts[(names.iter().position(|name| name == variable)?, 0)])
 }
 
 fn match_behind<'a>(name: &str, context: &Context<'a>) -> Result<(&'a Match, Context<'a>)> {
